@@ -1,0 +1,34 @@
+"""MOEA/D for DEAP: steady-state, generational and hybrid, as a toolbox whose parts you swap."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .algorithms import AskTell, check_part, eaMOEAD
+from .archive import Archive
+from .errors import EvaluationError, InputError, ToolboxWarning
+from .parts import compiled
+from .state import State
+
+if TYPE_CHECKING:
+    from . import analysis, continuous, experiments, knapsack, presets, variation
+
+__version__ = "1.0.0"
+__all__ = [
+    "Archive",
+    "AskTell",
+    "EvaluationError",
+    "InputError",
+    "State",
+    "ToolboxWarning",
+    "check_part",
+    "compiled",
+    "eaMOEAD",
+]
+
+_ON_FIRST_USE = ("analysis", "continuous", "experiments", "knapsack", "presets", "variation")
+
+
+def __getattr__(name: str) -> Any:
+    if name in _ON_FIRST_USE:
+        return importlib.import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

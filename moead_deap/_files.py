@@ -1,0 +1,104 @@
+"""Reading text as people save it, and writing files so that a crash leaves the old one whole."""
+
+import codecs
+import contextlib
+import os
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from .errors import InputError
+
+PathLike = str | os.PathLike[str]
+MAX_FILE_BYTES = 200_000_000
+
+# UTF-32 comes first because its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def read_bytes(path: PathLike) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            # A pipe or a device has no size to ask for, so the read is capped too.
+            fits = os.fstat(file.fileno()).st_size <= MAX_FILE_BYTES
+            data = file.read(MAX_FILE_BYTES + 1) if fits else b""
+    except OSError as error:
+        raise InputError(f"{path}: cannot read the file ({error.strerror})") from None
+    if not fits or len(data) > MAX_FILE_BYTES:
+        raise InputError(f"{path}: the file is larger than the limit of {MAX_FILE_BYTES // 10**6} MB")
+    return data
+
+
+def decode(data: bytes, path: PathLike, encoding: str | None = None) -> tuple[str, str | None]:
+    """Return the text with `\\n` line ends, and the name of the code page if it had to be guessed."""
+    declared = encoding or _declared_encoding(data)
+    guessed = None if declared else _guess_code_page(data)
+    try:
+        text = data.decode(declared or guessed or "utf-8")
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}") from None
+    except UnicodeError as error:
+        raise InputError(f"{path}: not readable as {declared or 'text'} ({error})") from None
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if "\0" in text:
+        raise InputError(f"{path}: not a text file")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guessed
+
+
+def read_text(path: PathLike) -> str:
+    return decode(read_bytes(path), path)[0]
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            return name
+    head = data[:400]
+    if head.count(0) > len(head) // 4:  # UTF-16 without a mark: every other byte of Latin text is zero
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    with contextlib.suppress(UnicodeDecodeError):
+        data.decode("utf-8")
+        return "utf-8"
+    return None
+
+
+def _guess_code_page(data: bytes) -> str | None:
+    """Windows-1252 wherever it reads as well as the best guess: short Western text fits many code pages."""
+    import charset_normalizer
+
+    western = charset_normalizer.from_bytes(data, cp_isolation=["cp1252"]).best()
+    best = charset_normalizer.from_bytes(data).best()
+    if best is None or (western is not None and western.chaos <= best.chaos + 0.1):
+        return "cp1252"
+    return best.encoding
+
+
+@contextlib.contextmanager
+def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
+    """Open a file that takes the place of `path` only once it is complete and on disk."""
+    target = Path(path)
+    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with open(draft, "wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write the file ({error.strerror})") from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with atomic_write(path) as file:
+        file.write(text.encode("utf-8"))

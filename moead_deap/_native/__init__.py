@@ -1,0 +1,1 @@
+"""The bridge to numba. Nothing here knows about MOEA/D."""

@@ -1,0 +1,168 @@
+"""Trying a user's part against the contract of its slot."""
+
+import copy
+import math
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from deap import base
+
+from .. import rng, variation
+from ..errors import ToolboxWarning, unknown
+from ..individuals import Individual, same_genome, signs_of
+from ..parts import Part, unwrap
+from ..schedules import Alternating
+from ..state import _names_nadir
+from . import _slots
+from ._interfaces import eaMOEAD
+
+_SIZE = 24
+
+
+def check_part(toolbox: Any, slot: str) -> list[str]:
+    """Try the part in `toolbox.<slot>` on sample input and return what is wrong with it, a sentence per fault.
+
+    An empty list means that no fault showed. The toolbox supplies sample individuals for the parts on genomes.
+    `evaluate` is called a few times; only a check of `improve` runs the toolbox's own search.
+    """
+    if slot not in _slots.DEFAULTS:
+        raise unknown("slot", slot, _slots.DEFAULTS)
+    if not hasattr(toolbox, slot):
+        return [f"the toolbox has no {slot}"]
+    faults: list[str] = []
+    try:
+        with rng.Streams(0), warnings.catch_warnings():
+            warnings.simplefilter("ignore", ToolboxWarning)
+            for fault in _CHECKS.get(slot, _selection)(toolbox, slot):
+                faults.append(fault)
+    except Exception as error:
+        faults.append(f"{slot} fails with {type(error).__name__}: {error}")
+    return list(dict.fromkeys(faults))
+
+
+def _samples(toolbox: Any, count: int) -> list[Any]:
+    return list(_slots.draw(max(count, 2), toolbox))
+
+
+def _measurement(toolbox: Any, slot: str) -> Iterator[str]:
+    part = getattr(toolbox, slot)
+    for individual in _samples(toolbox, 2):
+        before = copy.deepcopy(individual)
+        first, second = (part([individual]) if slot == "evaluate_batch" else part(individual) for _ in range(2))
+        count = len(signs_of([individual]))
+        shape = {"evaluate": (count,), "evaluate_batch": (1, count)}.get(slot, np.shape(first))
+        if np.shape(first) != shape:
+            yield f"{slot} must return a value per fitness weight, in shape {shape}, but returned {first!r}"
+        elif not np.isfinite(np.asarray(first, dtype=float)).all():
+            yield f"{slot} must return finite numbers, but returned {first!r}"
+        elif not np.array_equal(first, second):
+            yield f"{slot} gave two results for one individual; an incumbent keeps a lucky value for good"
+        if not same_genome(before, individual):
+            yield f"{slot} changes the individual, which a pool would not pass back; change it in repair"
+
+
+def _variation(toolbox: Any, slot: str) -> Iterator[str]:
+    part = getattr(toolbox, slot)
+    count = _slots.arity(part) if slot == "mate" else 1
+    changed = False
+    for _ in range(50):
+        parents = _samples(toolbox, count)[:count]
+        before = copy.deepcopy(parents)
+        children = part(*parents)
+        if slot == "repair" and type(children) is not tuple:
+            children = (parents[0] if children is None else children,)
+        if type(children) not in (tuple, list) or not 0 < len(children) <= count:
+            yield f"{slot} must return a tuple of at most {count} individuals, not a {type(children).__name__}"
+            return
+        if not all(hasattr(child, "fitness") for child in children):
+            yield f"{slot} returned something without a fitness; change the individuals in place and return them"
+        if len(set(map(id, children))) < len(children):
+            yield f"{slot} returned one object as two children"
+        changed |= not all(map(same_genome, before, children))
+        if slot == "repair":
+            again = copy.deepcopy(children[0])
+            part(again)
+            if not same_genome(again, children[0]):
+                yield "repair changes an individual that it has just repaired"
+    if not changed and slot != "repair":
+        yield f"{slot} changed nothing in 50 tries"
+
+
+def _scalarize(toolbox: Any, slot: str) -> Iterator[str]:
+    has_samples = hasattr(toolbox, "population") or hasattr(toolbox, "individual")
+    count = len(signs_of(_samples(toolbox, 2))) if has_samples else 2
+    extra = {"nadir": np.full(count, 10.0)} if _names_nadir(toolbox.scalarize) else {}
+    for weight in (np.full(count, 1 / count), *np.eye(count)):
+        near, far = ([np.full(count, value), weight.copy(), np.zeros(count)] for value in (1.0, 2.0))
+        with np.errstate(all="ignore"):
+            values = toolbox.scalarize(*near, **extra), toolbox.scalarize(*far, **extra)
+        if np.ndim(values[0]) or values[0] is None:
+            yield f"scalarize must return one number, but returned {values[0]!r}"
+            return
+        if not all(map(math.isfinite, values)):
+            yield f"scalarize is not finite for a weight vector {'with' if 0 in weight else 'without'} a zero"
+        elif values[0] >= values[1]:
+            yield "scalarize must give the smaller value to a vector that is nearer the reference point throughout"
+        if not np.array_equal(near, [np.ones(count), weight, np.zeros(count)]):
+            yield "scalarize changes its arguments"
+    if isinstance(unwrap(toolbox.scalarize)[0], Part):
+        _trial(slot, toolbox.scalarize, count)
+
+
+def _selection(toolbox: Any, slot: str) -> Iterator[str]:
+    """Run the part on a small problem; the loop itself checks each answer."""
+    part, faults = getattr(toolbox, slot), []
+
+    def watched(state: Any, *arguments: Any) -> Any:
+        guarded = (state.objectives[: state.size], state.values, state.weights, state.neighbors, state.reference)
+        before = copy.deepcopy(guarded)
+        answer = part(state, *arguments)
+        if not all(map(np.array_equal, before, guarded)):
+            faults.append(f"{slot} changes the state; it must only return its choice")
+        if slot == "select_replaced" and answer is not None and not set(answer) <= set(arguments[1]):
+            faults.append("select_replaced returned a subproblem outside the pool")
+        return answer
+
+    _trial(slot, watched, 2)
+    yield from faults
+
+
+def _trial(slot: str, part: Any, objectives: int) -> None:
+    toolbox = base.Toolbox()
+    toolbox.register("individual", lambda: Individual(np.random.random(objectives + 1), [-1] * objectives))
+    toolbox.register("evaluate", lambda x: (x[1:] - x[0]) ** 2 + x[1:].mean())
+    toolbox.register("mate", variation.cxUniform)
+    toolbox.register("mutate", variation.mutPolynomial, low=0, up=1)
+    toolbox.register(slot, part)
+    eaMOEAD(_SIZE, toolbox, ngen=4, schedule=Alternating(), neighborhood_size=5, seed=0)
+
+
+def _clone(toolbox: Any, slot: str) -> Iterator[str]:
+    original = _samples(toolbox, 2)[0]
+    twin = toolbox.clone(original)
+    if not same_genome(original, twin) or not hasattr(twin, "fitness"):
+        yield "clone must return an equal individual, with its fitness"
+    elif twin is original or twin.fitness is original.fitness:
+        yield "clone must copy the individual and its fitness, not share them"
+
+
+def _map(toolbox: Any, slot: str) -> Iterator[str]:
+    if list(toolbox.map(abs, list(range(-_SIZE, 0)))) != list(range(_SIZE, 0, -1)):
+        yield "map must return one result for each argument, in order"
+
+
+def _improve(toolbox: Any, slot: str) -> Iterator[str]:
+    eaMOEAD(_SIZE, toolbox, ngen=2, seed=0)
+    return iter(())
+
+
+_CHECKS: dict[str, Callable[[Any, str], Iterator[str]]] = {
+    **dict.fromkeys(("evaluate", "evaluate_batch", "violation"), _measurement),
+    **dict.fromkeys(("mate", "mutate", "repair"), _variation),
+    "scalarize": _scalarize,
+    "clone": _clone,
+    "map": _map,
+    "improve": _improve,
+}

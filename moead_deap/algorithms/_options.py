@@ -1,0 +1,69 @@
+"""The options of a run, checked before it starts."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from typing import Any
+
+from .._files import PathLike
+from ..errors import InputError, check_count, check_number, check_positive, check_probability, unknown
+from ..schedules import Progress, Schedule, TwoStage
+
+
+@dataclass
+class Options:
+    """`eaMOEAD` documents each."""
+
+    ngen: int | None = None
+    max_evaluations: int | None = None
+    max_seconds: float | None = None
+    callback: Callable[[Progress], Any] | None = None
+    schedule: Schedule = None  # type: ignore[assignment]
+    weights: Any = None
+    neighborhood_size: int | None = None
+    normalize: bool = False
+    cxpb: float = 1.0
+    mutpb: float = 1.0
+    seed: int | None = None
+    on_invalid: str = "raise"
+    stats: Any = None
+    halloffame: Any = None
+    verbose: bool = False
+    checkpoint: PathLike | None = None
+    checkpoint_seconds: float = 60.0
+
+    @classmethod
+    def of(cls, given: dict[str, Any]) -> "Options":
+        names = [field.name for field in fields(cls)]
+        for name in given.keys() - names:
+            raise unknown("option", name, names)
+        return cls(**given)
+
+    def __post_init__(self) -> None:
+        if self.ngen is self.max_evaluations is self.max_seconds is self.callback is None:
+            raise InputError("a run needs a budget: give ngen, max_evaluations, max_seconds or a callback")
+        for name in ("ngen", "max_evaluations", "seed"):
+            if getattr(self, name) is not None:
+                setattr(self, name, check_count(name, getattr(self, name)))
+        if self.max_seconds is not None:
+            check_positive("max_seconds", self.max_seconds)
+        self.cxpb, self.mutpb = check_probability("cxpb", self.cxpb), check_probability("mutpb", self.mutpb)
+        check_number("checkpoint_seconds", self.checkpoint_seconds)
+        if self.on_invalid not in ("raise", "reject"):
+            raise unknown("value of on_invalid", self.on_invalid, ("raise", "reject"))
+        if self.schedule is None:
+            self.schedule = TwoStage()
+        self._check_objects()
+
+    def _check_objects(self) -> None:
+        if isinstance(self.schedule, type) or not callable(self.schedule):
+            raise InputError(f"schedule must be an object such as schedules.TwoStage(0.75), got {self.schedule!r}")
+        for name, method, wanted in (
+            ("callback", "__call__", "a function"),
+            ("stats", "compile", "a deap.tools.Statistics"),
+            ("halloffame", "update", "an Archive or a DEAP hall of fame"),
+        ):
+            if getattr(self, name) is not None and not hasattr(getattr(self, name), method):
+                raise InputError(f"{name} must be {wanted}, got {getattr(self, name)!r}")
+        if self.checkpoint is not None and not isinstance(self.checkpoint, str | os.PathLike):
+            raise InputError(f"checkpoint must be the path of a file, got {self.checkpoint!r}")

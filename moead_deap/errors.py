@@ -1,0 +1,63 @@
+"""What the package raises and warns, and the checks of single values that raise it."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Iterable
+from typing import Any
+
+__all__ = ["EvaluationError", "InputError", "ToolboxWarning"]
+
+
+class InputError(ValueError):
+    """An argument, a part or a file is wrong. The message names the cause and the place."""
+
+
+class EvaluationError(InputError):
+    """An evaluation gave something other than one finite number per objective."""
+
+
+class ToolboxWarning(UserWarning):
+    """The run goes on, but probably not as its author meant."""
+
+
+def check_count(name: str, value: Any, least: int = 0, most: float = math.inf) -> int:
+    """Return `value` as an int, or say why it is no whole number in range."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
+        raise InputError(f"{name} must be a whole number {_range(least, most)}, got {value!r}")
+    return int(value)
+
+
+def check_number(name: str, value: Any, least: float = 0.0, most: float = math.inf) -> float:
+    """Return `value` as a float, or say why it is no finite number in range."""
+    if not _is_finite(value) or not least <= value <= most:
+        raise InputError(f"{name} must be a number {_range(least, most)}, got {value!r}")
+    return float(value)
+
+
+def check_positive(name: str, value: Any) -> float:
+    """Return `value` as a float, or say why it is no finite number above zero."""
+    if not _is_finite(value) or value <= 0:
+        raise InputError(f"{name} must be a number above 0, got {value!r}")
+    return float(value)
+
+
+def check_probability(name: str, value: Any) -> float:
+    return check_number(name, value, 0, 1)
+
+
+def unknown(kind: str, name: Any, choices: Iterable[str]) -> InputError:
+    """The error for a name that is not among `choices`, with the nearest one that is."""
+    options = list(choices)
+    nearest = difflib.get_close_matches(str(name), options, n=1, cutoff=0.5)
+    listed = ", ".join(options[:24]) + (", ..." if len(options) > 24 else "")
+    hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from: {listed}" if options else "there are none"
+    return InputError(f"unknown {kind} {name!r}; {hint}")
+
+
+def _is_finite(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def _range(least: float, most: float) -> str:
+    return f"of at least {least:,}" if most == math.inf else f"from {least:,} to {most:,}"

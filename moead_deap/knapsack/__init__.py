@@ -1,0 +1,2 @@
+from .instance import Instance, generate
+from .operators import evaluate, make_toolbox, repair

@@ -1,0 +1,137 @@
+"""A multi-objective 0/1 knapsack instance, and the paper's generator."""
+
+import functools
+import hashlib
+import random
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, check_count
+from ..individuals import MAX_OBJECTIVES
+from ._tables import Tables
+
+MAX_ITEMS = 100_000
+MAX_CONSTRAINTS = 64
+MAX_VALUE = 1e100
+
+
+class Instance:
+    """Choose items to maximize m sums of `profits` while k sums of `weights` stay within `capacities`.
+
+    Args:
+        profits, weights, capacities: of shapes (m, n), (k, n) and (k,). Weights and capacities are not negative; an
+            infinite capacity holds everything. Decimal fractions add up exactly: 0.1 + 0.2 fits in 0.3.
+        minimize: the indices of objectives to minimize instead.
+        item_names, objective_names, constraint_names: by default 1..n, f1..fm and w1..wk.
+
+    The arguments are kept as attributes, to be read only; `items`, `objectives` and `constraints` are n, m and k.
+    """
+
+    def __init__(
+        self,
+        profits: Any,
+        weights: Any,
+        capacities: Any,
+        *,
+        minimize: Sequence[int] = (),
+        item_names: Sequence[str] | None = None,
+        objective_names: Sequence[str] | None = None,
+        constraint_names: Sequence[str] | None = None,
+    ) -> None:
+        self.profits = _numbers("profits", profits, "(objectives, items)", 2)
+        self.objectives, self.items = self.profits.shape
+        self.capacities = _numbers("capacities", capacities, "(constraints,)", 1)
+        self.constraints = len(self.capacities)
+        check_size(self.items, self.objectives, self.constraints)
+        unconstrained = self.constraints == 0 and np.size(weights) == 0
+        self.weights = _numbers("weights", self.profits[:0] if unconstrained else weights, "(constraints, items)", 2)
+        if self.weights.shape != (self.constraints, self.items):
+            raise InputError(
+                f"weights must have shape {(self.constraints, self.items)}, a row per capacity and a column per item, "
+                f"got {self.weights.shape}"
+            )
+        _require("profits", self.profits, np.abs(self.profits) <= MAX_VALUE, f"finite, up to {MAX_VALUE:g}")
+        valid = (self.weights >= 0) & (self.weights <= MAX_VALUE)
+        _require("weights", self.weights, valid, f"from 0 to {MAX_VALUE:g}")
+        _require("capacities", self.capacities, self.capacities >= 0, "at least 0")
+        self.minimize = tuple(sorted({check_count("minimize", j, 0, self.objectives - 1) for j in minimize}))
+        self.item_names = _names("item_names", item_names, "", self.items)
+        self.objective_names = _names("objective_names", objective_names, "f", self.objectives)
+        self.constraint_names = _names("constraint_names", constraint_names, "w", self.constraints)
+
+    @property
+    def directions(self) -> tuple[float, ...]:
+        """The fitness weights: 1 for an objective to maximize, -1 for one to minimize."""
+        return tuple(-1.0 if j in self.minimize else 1.0 for j in range(self.objectives))
+
+    @functools.cached_property
+    def checksum(self) -> str:
+        """The SHA-256 of the numbers and directions, whatever file or type they came in."""
+        arrays = (self.profits, self.weights, self.capacities)
+        return hashlib.sha256(repr(([array.tolist() for array in arrays], self.minimize)).encode()).hexdigest()
+
+    @functools.cached_property
+    def _tables(self) -> Tables:
+        return Tables(self.profits, self.weights, self.capacities, np.array(self.directions))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Instance) and self.checksum == other.checksum
+
+    def __hash__(self) -> int:
+        return hash(self.checksum)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_tables"}  # those hold addresses
+
+    def __repr__(self) -> str:
+        return f"<Instance: {self.items} items, {self.objectives} objectives, {self.constraints} constraints>"
+
+
+def generate(items: int = 500, objectives: int = 2, seed: int = 0) -> Instance:
+    """The paper's recipe: profits and weights uniform in 10..100, and per objective a capacity of half its weights.
+
+    It draws from `random.Random(seed).random()`, whose stream Python promises never to change.
+    """
+    check_size(items, objectives, objectives)
+    draw = random.Random(check_count("seed", seed)).random
+    values = np.array([10 + int(91 * draw()) for _ in range(2 * objectives * items)]).reshape(objectives, items, 2)
+    return Instance(values[:, :, 1], values[:, :, 0], values[:, :, 0].sum(axis=1) / 2)
+
+
+def check_size(items: Any, objectives: Any, constraints: Any) -> None:
+    check_count("the number of items", items, 1, MAX_ITEMS)
+    check_count("the number of objectives", objectives, 1, MAX_OBJECTIVES)
+    check_count("the number of constraints", constraints, 0, MAX_CONSTRAINTS)
+
+
+def _numbers(name: str, values: Any, shape: str, dimensions: int) -> np.ndarray:
+    """A read-only copy: int64 if all are whole numbers that fit, else float64."""
+    try:
+        array = np.array(values, order="C")
+        if array.dtype.kind not in "biufO":
+            raise TypeError
+        floats = array.astype(float) + 0.0
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must be an array of numbers of shape {shape}") from None
+    if array.ndim != dimensions:
+        raise InputError(f"{name} must have shape {shape}, got {array.shape}")
+    whole = bool(np.all((np.abs(floats) < 2.0**63) & (floats == np.floor(floats))))
+    array = array.astype(np.int64) if whole else floats
+    array.flags.writeable = False
+    return array
+
+
+def _require(name: str, array: np.ndarray, valid: np.ndarray, rule: str) -> None:
+    if not valid.all():
+        place = np.argwhere(~valid)[0].tolist()
+        raise InputError(f"{name} must be {rule}; {name}{place} is {array[tuple(place)]}")
+
+
+def _names(argument: str, names: Sequence[str] | None, prefix: str, count: int) -> tuple[str, ...]:
+    if names is None:
+        return tuple(f"{prefix}{number}" for number in range(1, count + 1))
+    if len(names) != count:
+        raise InputError(f"{argument} must have {count} entries, got {len(names)}")
+    return tuple(map(str, names))

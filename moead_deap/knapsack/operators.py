@@ -1,0 +1,93 @@
+"""The knapsack's compiled parts, and the toolbox that holds them. Gene i says whether item i is packed."""
+
+import random
+from typing import Any
+
+import numpy as np
+from deap import base
+
+from .. import variation
+from .._native.jit import inlined
+from .._native.lowering import stack_vector
+from .._native.vectors import least_where, sum_where
+from .._toolbox import filled_toolbox
+from ..errors import InputError
+from ..individuals import Individual
+from ..parts import Rows, builtin
+from .instance import MAX_CONSTRAINTS, Instance
+
+# So many items are found by a vector pass over all ranks; more, by walking the order.
+_FEW = 16
+
+
+def _check(rows: Rows, instance: Instance) -> dict[str, Any]:
+    if not isinstance(instance, Instance):
+        raise InputError(f"instance must be a knapsack.Instance, got {instance!r}")
+    if rows.genes.shape[1] != instance.items:
+        raise InputError(f"the instance has {instance.items} items, but an individual {rows.genes.shape[1]} genes")
+    return {"instance": instance._tables}
+
+
+def _check_evaluate(rows: Rows, instance: Instance) -> dict[str, Any]:
+    checked = _check(rows, instance)
+    if rows.objectives.shape[1] != instance.objectives:
+        raise InputError(f"the instance has {instance.objectives} objectives, but a fitness {rows.objectives.shape[1]}")
+    return checked
+
+
+@builtin("evaluate", _check_evaluate)
+def evaluate(genes: np.ndarray, out: np.ndarray, instance: Any) -> None:
+    """The sum of the packed items' profits in each objective. It does not look at the capacities."""
+    for j in range(len(out)):
+        out[j] = sum_where(instance.profits[j], genes) / instance.profit_scales[j]
+
+
+@builtin("repair", _check)
+def repair(genes: np.ndarray, instance: Any) -> None:
+    """Drop packed items by increasing max_j p_ji / w_ji until all capacities hold.
+
+    With k ≠ m, w_ji is the item's mean share of the capacities. Items that fit nowhere go first, weightless ones
+    never, and equal ratios by index.
+    """
+    excess = stack_vector(MAX_CONSTRAINTS, np.int64)[: len(instance.capacities)]
+    over = False
+    for j in range(len(excess)):
+        excess[j] = sum_where(instance.weights[j], genes) - instance.capacities[j]
+        over |= excess[j] > 0
+    rank = dropped = 0
+    while over:
+        if dropped < _FEW:
+            rank = least_where(instance.ranks, genes)
+        while not genes[instance.order[rank]]:
+            rank += 1
+        over = _drop(genes, instance, instance.order[rank], excess)
+        dropped += 1
+
+
+@inlined
+def _drop(genes: np.ndarray, tables: Any, item: int, excess: np.ndarray) -> bool:
+    """Unpack an item, and say whether a capacity is still exceeded."""
+    genes[item] = 0
+    over = False
+    for j in range(len(excess)):
+        excess[j] -= tables.weights_by_item[item, j]
+        over |= excess[j] > 0
+    return over
+
+
+def _random_individual(instance: Instance) -> Individual:
+    bits = np.unpackbits(np.frombuffer(random.randbytes(instance.items // 8 + 1), dtype=np.uint8))
+    return Individual(bits[: instance.items].astype(bool), instance.directions)
+
+
+def make_toolbox(instance: Instance) -> base.Toolbox:
+    """The paper's set-up for an instance: random bits, one-point crossover, bit-flip mutation and greedy repair."""
+    if not isinstance(instance, Instance):
+        raise InputError(f"make_toolbox needs a knapsack.Instance, as knapsack.read gives, got {instance!r}")
+    toolbox = filled_toolbox()
+    toolbox.register("individual", _random_individual, instance)
+    toolbox.register("evaluate", evaluate, instance=instance)
+    toolbox.register("mate", variation.cxOnePoint)
+    toolbox.register("mutate", variation.mutFlipBit)
+    toolbox.register("repair", repair, instance=instance)
+    return toolbox

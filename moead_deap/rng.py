@@ -1,0 +1,125 @@
+"""The run's random generator, and the global generators that stock operators draw from."""
+
+import contextvars
+import math
+import random
+from typing import Any
+
+import numpy as np
+from numba import _helperlib
+
+from ._native.blocks import Block
+from ._native.jit import inlined, kernel
+from ._native.lowering import method_of
+
+__all__ = ["Generator"]
+
+
+@inlined
+def _uniform(word: np.ndarray) -> float:
+    """SplitMix64 (Steele, Lea and Flood, 2014): advance the one word of state and return 53 mixed bits."""
+    word[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = word[0]
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
+
+
+@kernel
+def _uniform_from_python(word: np.ndarray) -> float:
+    return _uniform(word)
+
+
+class Generator(Block):
+    """Random numbers that are the same in Python and in compiled code."""
+
+    def __init__(self, seed: int) -> None:
+        super().__init__(_word=np.array([seed % 2**64], dtype=np.uint64))
+
+    def random(self) -> float:
+        """A float in [0, 1)."""
+        return _uniform_from_python(self._word)
+
+    @method_of("Generator")
+    def integers(self, stop: int) -> int:
+        """A whole number in [0, stop)."""
+        return int(self.random() * stop)
+
+    @method_of("Generator")
+    def normal(self) -> float:
+        """A draw from the standard normal distribution."""
+        return math.sqrt(-2.0 * math.log(1.0 - self.random())) * math.cos(2.0 * math.pi * self.random())
+
+    @method_of("Generator")
+    def shuffle(self, values: Any) -> None:
+        """Put an array in random order, in place."""
+        for last in range(len(values) - 1, 0, -1):
+            other = self.integers(last + 1)
+            values[last], values[other] = values[other], values[last]
+
+
+@method_of("Generator", name="random")
+def _random_in_compiled_code(self: Generator) -> float:
+    return _uniform(self._word)
+
+
+_running: contextvars.ContextVar[Generator | None] = contextvars.ContextVar("generator", default=None)
+
+
+def current() -> Generator:
+    """The generator of the run in progress; outside a run, one that `random.seed` fixes."""
+    return _running.get() or Generator(random.getrandbits(64))
+
+
+class Streams:
+    """All the randomness of one run. Inside `with`, the global generators are the run's; outside, the caller's.
+
+    The globals are those of `random`, of `numpy.random`, and the two that numba keeps for them in compiled code.
+    The schedule has a stream of its own, so that drawing a mode does not shift the search.
+    """
+
+    def __init__(self, seed: int) -> None:
+        words = [int(word) for word in np.random.SeedSequence(seed).generate_state(6, np.uint64)]
+        self.search, self.schedule = Generator(words[0]), Generator(words[1])
+        twisters = [random.Random(word).getstate()[1] for word in words[2:]]
+        self._parked: list[Any] = [
+            (3, twisters[0], None),
+            ("MT19937", np.array(twisters[1][:-1], dtype=np.uint32), twisters[1][-1], 0, 0.0),
+            *[(twister[-1], list(twister[:-1])) for twister in twisters[2:]],
+        ]
+
+    def __enter__(self) -> None:
+        self._swap()
+        self._token = _running.set(self.search)
+
+    def __exit__(self, *error: object) -> None:
+        _running.reset(self._token)
+        self._swap()
+
+    def capture(self) -> list[Any]:
+        """The position of every stream. Call it, and `restore`, inside `with`."""
+        return [self.search._word.copy(), self.schedule._word.copy(), *_get_globals()]
+
+    def restore(self, captured: list[Any]) -> None:
+        self.search._word[:], self.schedule._word[:] = captured[:2]
+        _set_globals(captured[2:])
+
+    def _swap(self) -> None:
+        active = _get_globals()
+        _set_globals(self._parked)
+        self._parked = active
+
+
+def _numba_generators() -> tuple[int, int]:
+    return _helperlib.rnd_get_py_state_ptr(), _helperlib.rnd_get_np_state_ptr()
+
+
+def _get_globals() -> list[Any]:
+    return [random.getstate(), np.random.get_state(), *map(_helperlib.rnd_get_state, _numba_generators())]
+
+
+def _set_globals(states: list[Any]) -> None:
+    random.setstate(states[0])
+    np.random.set_state(states[1])
+    for generator, state in zip(_numba_generators(), states[2:], strict=True):
+        _helperlib.rnd_set_state(generator, state)

@@ -1,0 +1,105 @@
+"""Parts for the `scalarize` slot: `scalarize(objectives, weight, reference) -> float`, and smaller is better.
+
+All objectives arrive as minimized ones, so `objectives - reference` is never negative for a feasible solution.
+Below, f is `objectives`, λ is `weight` and z is `reference`. Callers never pass `inverse`, which is 1 / λ.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ._native.jit import inlined
+from .errors import check_number, check_positive
+from .parts import builtin
+
+__all__ = ["augmented_tchebycheff", "inverted_pbi", "modified_tchebycheff", "pbi", "tchebycheff", "weighted_sum"]
+
+Vector = np.ndarray
+
+
+def _checked(state: Any, **parameters: Any) -> dict[str, Any]:
+    return {
+        name: check_positive(name, value) if name == "zero_weight" else check_number(name, value)
+        for name, value in parameters.items()
+    }
+
+
+@builtin("scalarize", _checked)
+def modified_tchebycheff(
+    objectives: Vector, weight: Vector, reference: Vector, inverse: Vector, zero_weight: float = 0.001
+) -> float:
+    """max_j |f_j - z_j| / λ_j, with `zero_weight` for a λ_j of zero. Equation 2 of the paper, and the default."""
+    worst = 0.0
+    for j in range(len(objectives)):
+        factor = inverse[j] if inverse[j] < math.inf else 1.0 / zero_weight
+        worst = _larger(factor * abs(objectives[j] - reference[j]), worst)
+    return worst
+
+
+@builtin("scalarize", _checked)
+def tchebycheff(objectives: Vector, weight: Vector, reference: Vector, zero_weight: float = 0.001) -> float:
+    """max_j λ_j |f_j - z_j|, with `zero_weight` for a λ_j of zero."""
+    return _tchebycheff(objectives, weight, reference, zero_weight)
+
+
+@builtin("scalarize", _checked)
+def augmented_tchebycheff(
+    objectives: Vector, weight: Vector, reference: Vector, rho: float = 0.001, zero_weight: float = 0.001
+) -> float:
+    """`tchebycheff` plus ρ Σ_j |f_j - z_j|, so that a dominated vector never ties."""
+    total = 0.0
+    for j in range(len(objectives)):
+        total += abs(objectives[j] - reference[j])
+    return _tchebycheff(objectives, weight, reference, zero_weight) + rho * total
+
+
+@builtin("scalarize")
+def weighted_sum(objectives: Vector, weight: Vector, reference: Vector) -> float:
+    """Σ_j λ_j (f_j - z_j). It finds the convex parts of a front only."""
+    total = 0.0
+    for j in range(len(objectives)):
+        total += weight[j] * (objectives[j] - reference[j])
+    return total
+
+
+@builtin("scalarize", _checked)
+def pbi(objectives: Vector, weight: Vector, reference: Vector, theta: float = 5.0) -> float:
+    """d1 + θ d2, where f - z has length d1 along λ and d2 across it (Zhang and Li, 2007)."""
+    along, across = _project(objectives, reference, weight)
+    return along + theta * across
+
+
+@builtin("scalarize", _checked)
+def inverted_pbi(objectives: Vector, weight: Vector, reference: Vector, nadir: Vector, theta: float = 0.1) -> float:
+    """θ d2 - d1, where nadir - f has length d1 along λ and d2 across it (Sato, 2014)."""
+    along, across = _project(nadir, objectives, weight)
+    return theta * across - along
+
+
+@inlined
+def _larger(a: float, b: float) -> float:
+    """`max` as one instruction; the built-in spends more on NaN."""
+    return a if a > b else b
+
+
+@inlined
+def _tchebycheff(objectives: Vector, weight: Vector, reference: Vector, zero_weight: float) -> float:
+    worst = 0.0
+    for j in range(len(objectives)):
+        worst = _larger((weight[j] if weight[j] > 0 else zero_weight) * abs(objectives[j] - reference[j]), worst)
+    return worst
+
+
+@inlined
+def _project(tip: Vector, tail: Vector, direction: Vector) -> tuple[float, float]:
+    """The signed length of `tip - tail` along `direction`, and its length across."""
+    product = square = across = 0.0
+    for j in range(len(tip)):
+        product += (tip[j] - tail[j]) * direction[j]
+        square += direction[j] * direction[j]
+    steps = product / square
+    for j in range(len(tip)):
+        offset = tip[j] - tail[j] - steps * direction[j]
+        across += offset * offset
+    return steps * math.sqrt(square), math.sqrt(across)

@@ -1,0 +1,157 @@
+"""Compiled parts for `mate` and `mutate`. As in DEAP, each changes individuals in place and returns the children.
+
+They work on any vector of numbers: NumPy arrays, lists and `array.array`. Callers never pass `rng`.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ._native.jit import inlined
+from .errors import InputError, check_number, check_probability
+from .parts import Rows, builtin
+from .rng import Generator
+
+__all__ = ["cxDifferential", "cxOnePoint", "cxSimulatedBinary", "cxUniform", "mutFlipBit", "mutPolynomial"]
+
+Genes = np.ndarray
+
+
+@builtin("mate")
+def cxOnePoint(first: Genes, second: Genes, rng: Generator) -> None:
+    """Swap the genes from a random cut on. The cut leaves at least one gene on each side."""
+    cut = 1 + rng.integers(len(first) - 1)
+    tail, other = first[cut:], second[cut:]
+    for i in range(len(tail)):
+        tail[i], other[i] = other[i], tail[i]
+
+
+def _check_rate(rows: Rows, indpb: float | None) -> dict[str, Any]:
+    return {"indpb": 1.0 / max(rows.genes.shape[1], 1) if indpb is None else check_probability("indpb", indpb)}
+
+
+@builtin("mate", _check_rate)
+def cxUniform(first: Genes, second: Genes, rng: Generator, indpb: float = 0.5) -> None:
+    """Swap each gene with probability `indpb`."""
+    for i in range(len(first)):
+        if rng.random() < indpb:
+            first[i], second[i] = second[i], first[i]
+
+
+@builtin("mutate", _check_rate)
+def mutFlipBit(genes: Genes, rng: Generator, indpb: Any = None) -> None:
+    """Flip each bit with probability `indpb`; by default one over the number of genes."""
+    log_miss = math.log1p(-indpb)
+    i = _gap(rng, log_miss, len(genes))
+    while i < len(genes):
+        genes[i] = not genes[i]
+        i += 1 + _gap(rng, log_miss, len(genes))
+
+
+@inlined
+def _gap(rng: Generator, log_miss: float, limit: int) -> int:
+    """How many genes to skip before the next hit, at most `limit`: one draw per hit instead of one per gene."""
+    gap = math.log(1.0 - rng.random()) / log_miss
+    return int(gap) if 0 <= gap < limit else limit
+
+
+def check_bounds(low: Any, up: Any, size: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each bound, a number or one per variable, as a vector of `size` floats."""
+    try:
+        lower, upper = (np.array(np.broadcast_to(np.asarray(bound, dtype=float), size)) for bound in (low, up))
+    except (TypeError, ValueError):
+        raise InputError(f"low and up must each be a number or {size} numbers, got {low!r} and {up!r}") from None
+    with np.errstate(invalid="ignore", over="ignore"):
+        bad = np.flatnonzero(~(np.isfinite(upper - lower) & (lower <= upper)))
+    if len(bad):
+        i = bad[0]
+        raise InputError(f"bounds must be finite with low <= up; variable {i} has [{lower[i]}, {upper[i]}]")
+    return lower, upper
+
+
+def _check_real(rows: Rows, low: Any, up: Any, **parameters: Any) -> dict[str, Any]:
+    if rows.genes.dtype.kind != "f":
+        raise InputError(f"the genes must be floats, got {rows.genes.dtype}")
+    checked = dict(zip(("low", "up"), check_bounds(low, up, rows.genes.shape[1]), strict=True))
+    for name, value in parameters.items():
+        if name == "indpb":
+            checked |= _check_rate(rows, value)
+        else:
+            checked[name] = (check_probability if name == "cr" else check_number)(name, value)  # type: ignore[assignment]
+    return checked
+
+
+@builtin("mate", _check_real)
+def cxSimulatedBinary(
+    first: Genes, second: Genes, rng: Generator, low: Any, up: Any, eta: float = 20.0, indpb: float = 0.5
+) -> None:
+    """Deb's bounded simulated binary crossover, on each gene with probability `indpb`.
+
+    A larger `eta` keeps the children nearer to the parents. Genes outside [low, up] are clipped first.
+    """
+    for i in range(len(first)):
+        a, b = _clip(first[i], low[i], up[i]), _clip(second[i], low[i], up[i])
+        if rng.random() < indpb and abs(a - b) > 1e-14 * (up[i] - low[i]):
+            draw, middle, half = rng.random(), 0.5 * (a + b), 0.5 * abs(a - b)
+            below = middle - half * _spread_factor(draw, (middle - low[i]) / half, eta)
+            above = middle + half * _spread_factor(draw, (up[i] - middle) / half, eta)
+            a, b = (below, above) if rng.random() < 0.5 else (above, below)
+        first[i], second[i] = _clip(a, low[i], up[i]), _clip(b, low[i], up[i])
+
+
+@inlined
+def _spread_factor(draw: float, room: float, eta: float) -> float:
+    """The inverse distribution function of SBX's spread, cut off at `room`, where the bound is."""
+    scaled = draw * (2.0 - max(room, 1.0) ** -(eta + 1.0))
+    return (scaled if scaled <= 1.0 else 1.0 / (2.0 - scaled)) ** (1.0 / (eta + 1.0))
+
+
+@builtin("mate", _check_real)
+def cxDifferential(
+    base: Genes, plus: Genes, minus: Genes, rng: Generator, low: Any, up: Any, f: float = 0.5, cr: float = 1.0
+) -> tuple[Genes]:
+    """Three parents, one child: each gene of `base` moves by f (plus - minus) with probability `cr`.
+
+    A gene that would leave [low, up] lands at a random place between the bound and where it was.
+    """
+    moved, outside = plus, False  # `plus` is a clone that is not returned, so it can hold the trial vector
+    for i in range(len(base)):
+        moved[i] = base[i] + f * (plus[i] - minus[i])
+        outside |= not ((moved[i] >= low[i]) & (moved[i] <= up[i]))
+    for i in range(len(base) if outside or cr < 1.0 else 0):
+        if cr < 1.0 and rng.random() >= cr:
+            moved[i] = _clip(base[i], low[i], up[i])
+        elif not low[i] <= moved[i] <= up[i]:
+            bound = _clip(moved[i], low[i], up[i])
+            moved[i] = _clip(bound + rng.random() * (base[i] - bound), low[i], up[i])
+    for i in range(len(base)):
+        base[i] = moved[i]
+    return (base,)
+
+
+@builtin("mutate", _check_real)
+def mutPolynomial(genes: Genes, rng: Generator, low: Any, up: Any, eta: float = 20.0, indpb: Any = None) -> None:
+    """Deb's bounded polynomial mutation of each gene with probability `indpb`; by default one over their number.
+
+    A larger `eta` makes smaller steps. Genes outside [low, up] are clipped first.
+    """
+    for i in range(len(genes)):
+        genes[i] = _clip(genes[i], low[i], up[i])
+    log_miss = math.log1p(-indpb)
+    i = _gap(rng, log_miss, len(genes))
+    while i < len(genes):
+        width, draw = up[i] - low[i], 2.0 * rng.random()
+        if width > 0:
+            sign, draw, bound = (-1.0, draw, low[i]) if draw < 1.0 else (1.0, 2.0 - draw, up[i])
+            far = max(0.0, 1.0 - abs(bound - genes[i]) / width) ** (eta + 1.0)
+            step = 1.0 - (draw + (1.0 - draw) * far) ** (1.0 / (eta + 1.0))
+            genes[i] = _clip(genes[i] + sign * step * width, low[i], up[i])
+        i += 1 + _gap(rng, log_miss, len(genes))
+
+
+@inlined
+def _clip(value: float, low: float, up: float) -> float:
+    """The nearest value in [low, up]; `low` for NaN."""
+    value = value if value > low else low
+    return value if value < up else up
