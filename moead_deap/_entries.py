@@ -11,7 +11,7 @@ import numpy as np
 from numba import float64, types
 from numba.extending import overload
 
-from ._native.jit import OPTIONS, inlined
+from ._native.jit import CALLEE, inlined
 from ._native.lowering import block_at, copy_vector, stack_vector
 from .errors import EvaluationError, InputError
 
@@ -207,7 +207,7 @@ def total_violation(amounts: Any) -> float:
 
 def _for_types(function: Any) -> Any:
     """Register a chooser that gives compiled code the version of `function` for the types at hand."""
-    return overload(function, jit_options={"forceinline": True, **OPTIONS}, strict=False)
+    return overload(function, jit_options=CALLEE, strict=False)
 
 
 def _typed(chooser: Any) -> Any:

@@ -176,7 +176,7 @@ class Part:
         code = code.replace(co_argcount=code.co_argcount + code.co_kwonlyargcount, co_kwonlyargcount=0)
         function = types.FunctionType(code, self._function.__globals__, closure=self._function.__closure__)
         checks = None if self._cached else True
-        return numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, boundscheck=checks, **jit.OPTIONS)(function)
+        return numba.njit(boundscheck=checks, **jit.CALLEE)(function)
 
     def _scalarize(self, objectives: Any, weight: Any, reference: Any, nadir: Any = None, **parameters: Any) -> float:
         """One value, by the function's own Python text: for a single vector that is as fast as entering numba."""

@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-# ("int",), ("float",), ("bool",), ("none",), ("call",), ("array", dtype, ndim) or ("block", class name, fields)
+# ("int",), ("float",), ("bool",), ("none",), ("call",), ("constant", value), ("array", dtype, ndim) or
+# ("block", class name, fields)
 Layout = tuple[Any, ...]
 
 
@@ -32,6 +33,10 @@ class Call(functools.partial[int]):
 @functools.cache
 def _address_of(library: Any, symbol: str) -> int:
     return int(library.get_pointer_to_function(symbol))
+
+
+class Constant(int):
+    """An integer field that compiled code is specialized for, so that loops of that length unroll."""
 
 
 def nothing(*arguments: int) -> int:
@@ -87,6 +92,8 @@ def _encode(value: Any) -> tuple[Layout, list[int]]:
         return ("array", value.dtype.name, value.ndim), [value.ctypes.data, *value.shape]
     if isinstance(value, Block):
         return value._layout, [value._address]
+    if isinstance(value, Constant):
+        return ("constant", int(value)), []
     if isinstance(value, bool | np.bool_):
         return ("bool",), [int(value)]
     if isinstance(value, int | np.integer):

@@ -11,26 +11,58 @@ from typing import Any, TypeVar, cast
 import llvmlite.binding
 import numba
 import numpy as np
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # NumPy's error model drops the test for zero before each division, which would keep loops scalar.
-OPTIONS = {"error_model": "numpy"}
+_OPTIONS = {"error_model": "numpy"}
 _PACKAGE = Path(__file__).parent.parent
 _WITHOUT_COMPILED_CODE = {"analysis", "cli", "experiments"}
 _compile_seconds = 0.0
 
 
+class _SourceLibrary(JITCodeLibrary):
+    """Holds a callee as LLVM text for its caller to absorb, without optimizing it or making machine code of it.
+
+    numba optimizes each callee on its own first. That costs most of the compile time, and it shapes loops for
+    unknown lengths, so that they cannot be unrolled once the caller's constants are known.
+    """
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+        self._get_module_for_linking()  # takes the copy that callers link
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = "available_externally"
+        super()._finalize_final_module()
+
+
+class _CalleeCompiler(Compiler):
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        self.state.library = _SourceLibrary(self.state.targetctx.codegen(), "callee")
+
+
+# How to compile a function that only other compiled functions call.
+CALLEE = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": _CalleeCompiler}
+CALLEE |= _OPTIONS
+
+
 def inlined(function: F) -> F:
     """Let compiled code call `function` at no cost. Called from Python it is still plain Python."""
-    register_jitable(forceinline=True, **OPTIONS)(function)
+    register_jitable(**CALLEE)(function)
     return function
 
 
 def resumable(function: F) -> F:
     """`inlined` for a generator."""
-    register_jitable(**OPTIONS)(function)
+    register_jitable(**CALLEE | {"forceinline": False})(function)
     return function
 
 
@@ -76,7 +108,7 @@ def kernel(function: F) -> F:
 
 def _compile(function: Any, arguments: tuple[Any, ...], cache: bool) -> Any:
     try:
-        dispatcher = numba.njit(cache=cache, no_cfunc_wrapper=True, **OPTIONS)(function)
+        dispatcher = numba.njit(cache=cache, no_cfunc_wrapper=True, **_OPTIONS)(function)
         dispatcher.compile(arguments)
     except Exception as error:
         if not cache or isinstance(error, numba.core.errors.NumbaError):

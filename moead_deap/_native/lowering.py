@@ -22,7 +22,7 @@ from numba.extending import (
 )
 
 from .blocks import Layout
-from .jit import OPTIONS, F, inlined
+from .jit import CALLEE, F, inlined
 
 WORD = ir.IntType(64)
 
@@ -63,6 +63,8 @@ def type_of(layout: Layout) -> Any:
         return BlockType(layout)
     if layout[0] == "array":
         return types.Array(from_dtype(np.dtype(layout[1])), layout[2], "C")
+    if layout[0] == "constant":
+        return types.IntegerLiteral(layout[1])
     scalars = {"int": types.int64, "float": types.float64, "bool": types.boolean, "none": types.none}
     return CallType() if layout[0] == "call" else scalars[layout[0]]
 
@@ -75,8 +77,7 @@ def method_of(kind: str, name: str | None = None) -> Callable[[F], F]:
         def choose(block: Any, *arguments: Any) -> Any:
             return function if block.kind == kind else None
 
-        options = {"forceinline": True, **OPTIONS}
-        overload_method(BlockType, name or function.__name__, jit_options=options, strict=False)(choose)
+        overload_method(BlockType, name or function.__name__, jit_options=CALLEE, strict=False)(choose)
         return inlined(function)
 
     return register
@@ -124,6 +125,8 @@ def _get(context: Any, builder: Any, block: BlockType, words: Any, name: str) ->
         return builder.inttoptr(_constant_word(builder, words, offset), words.type)
     if layout[0] == "call":
         return _word(builder, words, offset)
+    if layout[0] == "constant":
+        return WORD(layout[1])
     if layout[0] == "float":
         return builder.bitcast(_constant_word(builder, words, offset), ir.DoubleType())
     if layout[0] == "bool":

@@ -3,9 +3,9 @@
 They name no processor: LLVM splits a vector into whatever registers the machine has.
 """
 
-from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -35,82 +35,82 @@ def compare_lanes(typing_context: Any, vector: Any, start: Any, operator: Any, v
     return types.int64(vector, types.int64, operator, types.float64), generate
 
 
-@intrinsic
-def sum_where(typing_context: Any, values: Any, flags: Any) -> Any:
-    """The sum of the integers `values[i]` whose `flags[i]` is not zero. 16-bit ones must sum to less than 2³¹."""
+def in_pieces(rows: np.ndarray, operation: str) -> np.ndarray:
+    """Integer rows as `fold_where` reads them: by piece of LANES columns, then by row, in the narrowest safe type.
+
+    The last piece ends at the last column, so that no load passes the end of the flags. Where it overlaps the piece
+    before, it holds zeros.
+    """
+    count = rows.shape[1]
+    last = (count - 1) // LANES * LANES
+    padded = np.zeros((len(rows), last + LANES), dtype=np.int64)
+    padded[:, :last] = rows[:, :last]
+    start = last + (-count % LANES if last else 0)
+    padded[:, start : start + count - last] = rows[:, last:]
+    pieces = padded.reshape(len(rows), last // LANES + 1, LANES).swapaxes(0, 1)
+    largest = (np.sum if operation == "sum" else np.max)(np.abs(pieces), axis=0).max(initial=0)
+    return aligned(pieces.astype(np.int16 if largest < 2**15 else np.int32 if largest < 2**31 else np.int64))
+
+
+def aligned(array: np.ndarray) -> np.ndarray:
+    """A copy that starts on a cache line, so that no vector load straddles two."""
+    room = np.empty(array.nbytes + 64, dtype=np.uint8)
+    copy = room[-room.ctypes.data % 64 :][: array.nbytes].view(array.dtype).reshape(array.shape)
+    copy[...] = array
+    return copy
+
+
+@intrinsic(prefer_literal=True)
+def fold_where(typing_context: Any, operation: Any, pieces: Any, rows: Any, flags: Any) -> Any:
+    """For each row of `pieces`, the "sum" or the "max" of 0 and its entries whose flag is set, as a tuple.
+
+    `rows`, their number, must be a constant. All rows share one pass over the flags and stay in registers.
+    """
+    if not isinstance(operation, types.StringLiteral) or not isinstance(rows, types.IntegerLiteral):
+        return None
+    result, adding = types.UniTuple(types.int64, rows.literal_value), operation.literal_value == "sum"
 
     def generate(context: Any, builder: Any, sig: Any, arguments: Any) -> Any:
-        if values.dtype.bitwidth > 16:
-            return _reduce(context, builder, sig, arguments, "add", 0, WORD, LANES, builder.add)
+        table = context.make_array(pieces)(context, builder, arguments[1])
+        marks = context.make_array(flags)(context, builder, arguments[3])
+        zero = ir.VectorType(table.data.type.pointee, LANES)(None)
+        totals = [cgutils.alloca_once_value(builder, zero) for _ in range(rows.literal_value)]
 
-        def add_in_pairs(totals: Any, chosen: Any) -> Any:
-            """Spelled as x86's multiply-and-add of neighbors, which widens and halves in one instruction."""
-            indices = ir.VectorType(ir.IntType(32), LANES // 2)
-            for first in (0, 1):
-                half = builder.shuffle_vector(chosen, chosen, indices(list(range(first, LANES, 2))))
-                totals = builder.add(builder.sext(half, totals.type), totals)
-            return totals
+        def fold(first: Any, some_flags: Any) -> None:
+            is_float = not isinstance(some_flags.type.element, ir.IntType)
+            compare = builder.fcmp_unordered if is_float else builder.icmp_unsigned
+            flagged = compare("!=", some_flags, some_flags.type(None))
+            for row, total in enumerate(totals):
+                start = builder.add(builder.mul(first, WORD(len(totals))), WORD(row * LANES))
+                if context.enable_boundscheck:
+                    cgutils.do_boundscheck(context, builder, start, table.nitems)
+                old, values = builder.load(total), _load(builder, table.data, start)
+                new = builder.add(old, values) if adding else _call(builder, "smax", zero.type, old, values)
+                builder.store(builder.select(flagged, new, old), total)
 
-        return _reduce(context, builder, sig, arguments, "add", 0, ir.IntType(32), LANES // 2, add_in_pairs)
+        with builder.if_else(builder.icmp_signed(">=", marks.nitems, WORD(LANES))) as (long, short):
+            with long:
+                last = builder.sub(marks.nitems, WORD(LANES))
+                with cgutils.for_range_slice(builder, WORD(0), marks.nitems, WORD(LANES)) as (first, _):
+                    fold(first, _load(builder, marks.data, builder.select(builder.icmp_signed("<", first, last), first, last)))
+            with short:
+                fold(WORD(0), _load_padded(builder, marks.data, marks.nitems))
+        out = []
+        # Twice the width holds the sum over the lanes.
+        wide = ir.IntType(min(64, zero.type.element.width * (2 if adding else 1)))
+        for row, total in enumerate(totals):
+            lanes = builder.sext(builder.load(total), ir.VectorType(wide, LANES))
+            folded = _call(builder, "vector.reduce.add" if adding else "vector.reduce.smax", wide, lanes)
+            out.append(builder.sext(folded, WORD))
+        return context.make_tuple(builder, result, out)
 
-    return types.int64(values, flags), generate
+    return result(operation, pieces, rows, flags), generate
 
 
-@intrinsic
-def least_where(typing_context: Any, values: Any, flags: Any) -> Any:
-    """The least of the integers `values[i]` whose `flags[i]` is not zero; the largest of their type if none is."""
-
-    def generate(context: Any, builder: Any, sig: Any, arguments: Any) -> Any:
-        def smaller(least: Any, chosen: Any) -> Any:
-            return builder.select(builder.icmp_signed("<", chosen, least), chosen, least)
-
-        kind = context.get_data_type(values.dtype)
-        return _reduce(context, builder, sig, arguments, "smin", values.dtype.maxval, kind, LANES, smaller)
-
-    return types.int64(values, flags), generate
-
-
-def _reduce(
-    context: Any,
-    builder: Any,
-    sig: Any,
-    arguments: Any,
-    operation: str,
-    neutral: int,
-    kind: Any,
-    width: int,
-    combine: Callable[[Any, Any], Any],
-) -> Any:
-    """Fold the flagged values, LANES at a time, into `width` numbers of type `kind`, and those into one."""
-    values, flags = (context.make_array(t)(context, builder, a) for t, a in zip(sig.args, arguments, strict=True))
-    count, totals_type = flags.nitems, ir.VectorType(kind, width)
-    if context.enable_boundscheck:
-        cgutils.do_boundscheck(context, builder, builder.sub(count, WORD(1)), values.nitems)
-    totals = cgutils.alloca_once_value(builder, totals_type([neutral] * width))
-
-    def fold(some_values: Any, some_flags: Any, wanted: Any = None) -> None:
-        zero = some_flags.type(None)
-        is_float = not isinstance(some_flags.type.element, ir.IntType)
-        flagged = (builder.fcmp_unordered if is_float else builder.icmp_unsigned)("!=", some_flags, zero)
-        flagged = flagged if wanted is None else builder.and_(flagged, wanted)
-        chosen = builder.select(flagged, some_values, some_values.type([neutral] * LANES))
-        builder.store(combine(builder.load(totals), chosen), totals)
-
-    with builder.if_else(builder.icmp_signed(">=", count, WORD(LANES))) as (long, short):
-        with long:
-            last = builder.sub(count, WORD(LANES))
-            with cgutils.for_range_slice(builder, WORD(0), last, WORD(LANES)) as (start, _):
-                fold(_load(builder, values.data, start), _load(builder, flags.data, start))
-            # The last vector ends at the end, so its first lanes may have been counted already.
-            counted = builder.trunc(builder.and_(builder.neg(count), WORD(LANES - 1)), ir.IntType(LANES))
-            wanted = builder.bitcast(builder.shl(counted.type(-1), counted), ir.VectorType(ir.IntType(1), LANES))
-            fold(_load(builder, values.data, last), _load(builder, flags.data, last), wanted)
-        with short:
-            fold(_load_padded(builder, values.data, count), _load_padded(builder, flags.data, count))
-    name = f"llvm.vector.reduce.{operation}.v{width}i{kind.width}"
-    reduce = cgutils.get_or_insert_function(builder.module, ir.FunctionType(kind, [totals_type]), name)
-    result = builder.call(reduce, [builder.load(totals)])
-    return result if kind.width == WORD.width else builder.sext(result, WORD)
+def _call(builder: Any, name: str, result: Any, *vectors: Any) -> Any:
+    kind = ir.FunctionType(result, [vector.type for vector in vectors])
+    name = f"llvm.{name}.v{LANES}i{vectors[0].type.element.width}"
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), vectors)
 
 
 def _load(builder: Any, data: Any, start: Any) -> Any:

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._native.blocks import Block
+from .._native.blocks import Block, Constant
+from .._native.vectors import in_pieces
 
 _LARGEST_SUM = 2**62
 
@@ -15,10 +16,11 @@ _LARGEST_SUM = 2**62
 class Tables(Block):
     """Fields:
 
-    profits, weights, capacities: each row multiplied by its entry of `profit_scales` or `weight_scales`.
-    weights_by_item: the transpose of `weights`.
-    order, ranks: the items in the order in which the repair drops them, and each item's place in it. Only the first
-        `droppable` weigh anything.
+    profits, weights, capacities: each row times its scale. Only constraints that can bind are kept, or one of zeros.
+    objectives, constraints: how many rows `profits` and `weights` have.
+    order: the items in the order in which the repair drops them, and `ordered_weights` their weights, a row each.
+    urgency: for each item, its distance from the end of that order.
+    *_pieces: the same numbers, laid out for `fold_where`.
     """
 
     def __init__(self, profits: np.ndarray, weights: np.ndarray, capacities: np.ndarray, signs: np.ndarray) -> None:
@@ -26,30 +28,29 @@ class Tables(Block):
         whole_weights, weight_scales = _whole(weights, np.ceil)
         limits = np.array(list(map(_capacity, capacities.tolist(), weights, whole_weights, weight_scales)), np.int64)
         binding = limits < whole_weights.sum(axis=1)
-        order, droppable = _drop_order(profits * signs[:, None], weights, capacities, binding)
-        # Most instances fit in 16 bits, where one instruction handles four times as many items.
-        narrow = len(order) < 2**15 and max(np.abs(whole_profits).max(), whole_weights.max(initial=0)) < 2**15
-        kind = np.int16 if narrow else np.int64
-        self.scales = profit_scales, weight_scales
-        self.all_weights, self.binding = whole_weights, binding
+        order = _drop_order(profits * signs[:, None], weights, capacities, binding)
+        kept = whole_weights[binding] if binding.any() else np.zeros_like(whole_profits[:1])
+        self._exact = (whole_profits, profit_scales), (whole_weights, weight_scales)
         super().__init__(
-            profits=whole_profits.astype(kind),
+            objectives=Constant(len(profits)),
+            constraints=Constant(len(kept)),
+            profits=whole_profits,
             profit_scales=np.array(profit_scales, dtype=float),
-            weights=whole_weights[binding].astype(kind),
-            weights_by_item=np.ascontiguousarray(whole_weights[binding].T),
-            capacities=limits[binding],
+            weights=kept,
+            capacities=limits[binding] if binding.any() else np.zeros(1, dtype=np.int64),
             order=order,
-            ranks=np.argsort(order).astype(kind),
-            droppable=droppable,
+            ordered_weights=np.ascontiguousarray(kept.T[order]),
+            profit_pieces=in_pieces(whole_profits, "sum"),
+            weight_pieces=in_pieces(kept, "sum"),
+            urgency_pieces=in_pieces(len(order) - np.argsort(order)[None], "max"),
         )
 
-    def totals(self, genes: np.ndarray) -> tuple[list[list[str]], list[list[str]]]:
-        """For each objective and each constraint, the sums of these solutions as exact text."""
-        columns = [
-            [_as_text(np.einsum("si,i->s", genes, row.astype(np.int64)), scale) for row, scale in zip(rows, scales, strict=True)]
-            for rows, scales in zip((self.profits, self.all_weights), self.scales, strict=True)
+    def totals(self, genes: np.ndarray) -> list[list[list[str]]]:
+        """For each objective, and for each constraint, the sums of these solutions as exact text."""
+        return [
+            [_as_text(np.einsum("si,i->s", genes, row), scale) for row, scale in zip(rows, scales, strict=True)]
+            for rows, scales in self._exact
         ]
-        return columns[0], columns[1]
 
 
 def _as_text(sums: np.ndarray, scale: int | float) -> list[str]:
@@ -87,7 +88,7 @@ def _capacity(capacity: float, weights: np.ndarray, whole: np.ndarray, scale: in
     return min(total, math.floor(as_written * Fraction(scale)))
 
 
-def _drop_order(gains: np.ndarray, weights: np.ndarray, capacities: np.ndarray, binding: np.ndarray) -> tuple[Any, int]:
+def _drop_order(gains: np.ndarray, weights: np.ndarray, capacities: np.ndarray, binding: np.ndarray) -> np.ndarray:
     """By increasing max_j p_ji / w_ji; with k ≠ m, w_ji is the item's mean share of the capacities that bind.
 
     Items that fit nowhere come first and weightless ones last. Equal ratios go by index.
@@ -101,4 +102,4 @@ def _drop_order(gains: np.ndarray, weights: np.ndarray, capacities: np.ndarray, 
     best = np.where(np.isnan(ratios), 0.0, ratios).max(axis=0)
     oversize = (weights > capacities[:, None]).any(axis=0)
     weightless = ~weights[binding].any(axis=0)
-    return np.lexsort((best, ~oversize, weightless)), int((~weightless).sum())
+    return np.lexsort((best, ~oversize, weightless))

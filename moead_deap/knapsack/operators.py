@@ -7,14 +7,13 @@ import numpy as np
 from deap import base
 
 from .. import variation
-from .._native.jit import inlined
 from .._native.lowering import stack_vector
-from .._native.vectors import least_where, sum_where
+from .._native.vectors import fold_where
 from .._toolbox import filled_toolbox
 from ..errors import InputError
 from ..individuals import Individual
 from ..parts import Rows, builtin
-from .instance import MAX_CONSTRAINTS, Instance
+from .instance import Instance
 
 # So many items are found by a vector pass over all ranks; more, by walking the order.
 _FEW = 16
@@ -38,8 +37,8 @@ def _check_evaluate(rows: Rows, instance: Instance) -> dict[str, Any]:
 @builtin("evaluate", _check_evaluate)
 def evaluate(genes: np.ndarray, out: np.ndarray, instance: Any) -> None:
     """The sum of the packed items' profits in each objective. It does not look at the capacities."""
-    for j in range(len(out)):
-        out[j] = sum_where(instance.profits[j], genes) / instance.profit_scales[j]
+    for j, total in enumerate(fold_where("sum", instance.profit_pieces, instance.objectives, genes)):
+        out[j] = total / instance.profit_scales[j]
 
 
 @builtin("repair", _check)
@@ -49,30 +48,21 @@ def repair(genes: np.ndarray, instance: Any) -> None:
     With k ≠ m, w_ji is the item's mean share of the capacities. Items that fit nowhere go first, weightless ones
     never, and equal ratios by index.
     """
-    excess = stack_vector(MAX_CONSTRAINTS, np.int64)[: len(instance.capacities)]
-    over = False
-    for j in range(len(excess)):
-        excess[j] = sum_where(instance.weights[j], genes) - instance.capacities[j]
+    excess, over = stack_vector(instance.constraints, np.int64), False
+    for j, load in enumerate(fold_where("sum", instance.weight_pieces, instance.constraints, genes)):
+        excess[j] = load - instance.capacities[j]
         over |= excess[j] > 0
     rank = dropped = 0
     while over:
         if dropped < _FEW:
-            rank = least_where(instance.ranks, genes)
+            rank = len(genes) - fold_where("max", instance.urgency_pieces, 1, genes)[0]
         while not genes[instance.order[rank]]:
             rank += 1
-        over = _drop(genes, instance, instance.order[rank], excess)
-        dropped += 1
-
-
-@inlined
-def _drop(genes: np.ndarray, tables: Any, item: int, excess: np.ndarray) -> bool:
-    """Unpack an item, and say whether a capacity is still exceeded."""
-    genes[item] = 0
-    over = False
-    for j in range(len(excess)):
-        excess[j] -= tables.weights_by_item[item, j]
-        over |= excess[j] > 0
-    return over
+        genes[instance.order[rank]] = 0
+        dropped, over = dropped + 1, False
+        for j in range(len(excess)):
+            excess[j] -= instance.ordered_weights[rank, j]
+            over |= excess[j] > 0
 
 
 def _random_individual(instance: Instance) -> Individual:
