@@ -5,6 +5,7 @@ the columns from `count` on are NaN. `labels` has a number per column, which mov
 """
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ._native.jit import inlined, kernel
 from ._native.vectors import LANES, compare_lanes
@@ -17,15 +18,15 @@ def new_table(objectives: int, room: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 @inlined
-def is_covered(table: np.ndarray, count: int, point: np.ndarray) -> bool:
-    """Whether some point of the table is at least as good as `point` in every objective."""
+def find_cover(table: np.ndarray, count: int, point: np.ndarray) -> int:
+    """The first column that is at least as good as `point` in every objective, or -1."""
     for start in range(0, count, LANES):
         rivals = -1
         for j in range(len(point)):
             rivals &= compare_lanes(table[j], start, "<=", point[j])
         if rivals:
-            return True
-    return False
+            return int(start + trailing_zeros(rivals))
+    return -1
 
 
 @inlined
@@ -55,7 +56,7 @@ def merge(
     """Insert the rows of `points`, labeled from `label` on. Return the count, and how many rows `taken` now lists."""
     entered = 0
     for row in range(len(points)):
-        if not is_covered(table, count, points[row]):
+        if find_cover(table, count, points[row]) < 0:
             count = insert(table, labels, count, points[row], label + entered)
             taken[entered] = row
             entered += 1

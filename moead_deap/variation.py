@@ -70,7 +70,7 @@ def check_bounds(low: Any, up: Any, size: int) -> tuple[np.ndarray, np.ndarray]:
     return lower, upper
 
 
-def _check_real(rows: Rows, low: Any, up: Any, **parameters: Any) -> dict[str, Any]:
+def check_real(rows: Rows, low: Any, up: Any, **parameters: Any) -> dict[str, Any]:
     if rows.genes.dtype.kind != "f":
         raise InputError(f"the genes must be floats, got {rows.genes.dtype}")
     checked = dict(zip(("low", "up"), check_bounds(low, up, rows.genes.shape[1]), strict=True))
@@ -82,7 +82,7 @@ def _check_real(rows: Rows, low: Any, up: Any, **parameters: Any) -> dict[str, A
     return checked
 
 
-@builtin("mate", _check_real)
+@builtin("mate", check_real)
 def cxSimulatedBinary(
     first: Genes, second: Genes, rng: Generator, low: Any, up: Any, eta: float = 20.0, indpb: float = 0.5
 ) -> None:
@@ -91,13 +91,13 @@ def cxSimulatedBinary(
     A larger `eta` keeps the children nearer to the parents. Genes outside [low, up] are clipped first.
     """
     for i in range(len(first)):
-        a, b = _clip(first[i], low[i], up[i]), _clip(second[i], low[i], up[i])
+        a, b = clipped(first[i], low[i], up[i]), clipped(second[i], low[i], up[i])
         if rng.random() < indpb and abs(a - b) > 1e-14 * (up[i] - low[i]):
             draw, middle, half = rng.random(), 0.5 * (a + b), 0.5 * abs(a - b)
             below = middle - half * _spread_factor(draw, (middle - low[i]) / half, eta)
             above = middle + half * _spread_factor(draw, (up[i] - middle) / half, eta)
             a, b = (below, above) if rng.random() < 0.5 else (above, below)
-        first[i], second[i] = _clip(a, low[i], up[i]), _clip(b, low[i], up[i])
+        first[i], second[i] = clipped(a, low[i], up[i]), clipped(b, low[i], up[i])
 
 
 @inlined
@@ -107,7 +107,7 @@ def _spread_factor(draw: float, room: float, eta: float) -> float:
     return (scaled if scaled <= 1.0 else 1.0 / (2.0 - scaled)) ** (1.0 / (eta + 1.0))
 
 
-@builtin("mate", _check_real)
+@builtin("mate", check_real)
 def cxDifferential(
     base: Genes, plus: Genes, minus: Genes, rng: Generator, low: Any, up: Any, f: float = 0.5, cr: float = 1.0
 ) -> tuple[Genes]:
@@ -121,23 +121,23 @@ def cxDifferential(
         outside |= not ((moved[i] >= low[i]) & (moved[i] <= up[i]))
     for i in range(len(base) if outside or cr < 1.0 else 0):
         if cr < 1.0 and rng.random() >= cr:
-            moved[i] = _clip(base[i], low[i], up[i])
+            moved[i] = clipped(base[i], low[i], up[i])
         elif not low[i] <= moved[i] <= up[i]:
-            bound = _clip(moved[i], low[i], up[i])
-            moved[i] = _clip(bound + rng.random() * (base[i] - bound), low[i], up[i])
+            bound = clipped(moved[i], low[i], up[i])
+            moved[i] = clipped(bound + rng.random() * (base[i] - bound), low[i], up[i])
     for i in range(len(base)):
         base[i] = moved[i]
     return (base,)
 
 
-@builtin("mutate", _check_real)
+@builtin("mutate", check_real)
 def mutPolynomial(genes: Genes, rng: Generator, low: Any, up: Any, eta: float = 20.0, indpb: Any = None) -> None:
     """Deb's bounded polynomial mutation of each gene with probability `indpb`; by default one over their number.
 
     A larger `eta` makes smaller steps. Genes outside [low, up] are clipped first.
     """
     for i in range(len(genes)):
-        genes[i] = _clip(genes[i], low[i], up[i])
+        genes[i] = clipped(genes[i], low[i], up[i])
     log_miss = math.log1p(-indpb)
     i = _gap(rng, log_miss, len(genes))
     while i < len(genes):
@@ -146,12 +146,12 @@ def mutPolynomial(genes: Genes, rng: Generator, low: Any, up: Any, eta: float = 
             sign, draw, bound = (-1.0, draw, low[i]) if draw < 1.0 else (1.0, 2.0 - draw, up[i])
             far = max(0.0, 1.0 - abs(bound - genes[i]) / width) ** (eta + 1.0)
             step = 1.0 - (draw + (1.0 - draw) * far) ** (1.0 / (eta + 1.0))
-            genes[i] = _clip(genes[i] + sign * step * width, low[i], up[i])
+            genes[i] = clipped(genes[i] + sign * step * width, low[i], up[i])
         i += 1 + _gap(rng, log_miss, len(genes))
 
 
 @inlined
-def _clip(value: float, low: float, up: float) -> float:
+def clipped(value: float, low: float, up: float) -> float:
     """The nearest value in [low, up]; `low` for NaN."""
     value = value if value > low else low
     return value if value < up else up

@@ -21,8 +21,8 @@ from numba.extending import (
     register_model,
 )
 
-from .blocks import Layout
-from .jit import CALLEE, F, inlined
+from .blocks import Block, Call, Layout
+from .jit import CALLEE, F, build, inlined
 
 WORD = ir.IntType(64)
 
@@ -192,3 +192,15 @@ def copy_vector(typing_context: Any, target: Any, source: Any) -> Any:
         return context.get_dummy_value()
 
     return (types.none(target, source), generate) if target == source and target.layout == "C" else None
+
+
+@functools.cache
+def _built(entry: Callable[..., int], context: Layout, parameters: Layout) -> Any:
+    arguments = (types.int64,) * entry.__code__.co_argcount
+    key = (context, parameters)
+    return build(entry, arguments, key, CONTEXT=type_of(context), PARAMETERS=type_of(parameters))
+
+
+def bind(entry: Callable[..., int], context: Block, parameters: Block) -> Call:
+    """Compile a function of two block addresses and integers. Its globals CONTEXT and PARAMETERS get their types."""
+    return Call.of(_built(entry, context._layout, parameters._layout), context, parameters)

@@ -1,16 +1,14 @@
 """The compiled engine: genomes are rows of one matrix, and a generation is one call into machine code."""
 
-import functools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-import numba
 import numpy as np
 
 from .. import _entries, steps
 from .._native import jit
-from .._native.blocks import Block, Call, Layout, nothing
-from .._native.lowering import block_at, type_of
+from .._native.blocks import Block, nothing
+from .._native.lowering import bind, block_at
 from ..archive import Archive
 from ..errors import InputError
 from ..individuals import as_genes, like
@@ -19,7 +17,7 @@ from ..state import State
 from ._engine import Engine
 from ._slots import Slots
 
-CONTEXT: Any = None  # the two blocks' types, filled in as in `_entries`
+CONTEXT: Any = None  # the two blocks' types, filled in by `bind`
 PARAMETERS: Any = None
 
 
@@ -41,18 +39,6 @@ def _evaluate(parts: Any, first: int, stop: int) -> None:
     for row in range(first, stop):
         parts.evaluate(row)
         parts.violation(row)
-
-
-@functools.cache
-def _built(entry: Callable[..., int], context: Layout, parameters: Layout) -> Any:
-    arguments = (numba.int64,) * entry.__code__.co_argcount
-    key = (context, parameters)
-    return jit.build(entry, arguments, key, CONTEXT=type_of(context), PARAMETERS=type_of(parameters))
-
-
-def bind(entry: Callable[..., int], context: Block, parameters: Block) -> Call:
-    """An entry that needs no part, compiled for these two blocks."""
-    return Call.of(_built(entry, context._layout, parameters._layout), context, parameters)
 
 
 class CompiledEngine(Engine):

@@ -1,0 +1,6 @@
+"""Problems over real vectors within bounds: your own function, and the ZDT and DTLZ suites."""
+
+from .benchmarks import NAMES, Benchmark, benchmark
+from .operators import clip, make_toolbox
+
+__all__ = ["NAMES", "Benchmark", "benchmark", "clip", "make_toolbox"]

@@ -1,0 +1,166 @@
+"""Pareto local search, guided by the dual prices of the LP relaxations."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import _fronts, weights
+from .._native.blocks import Block
+from .._native.lowering import bind
+from ..archive import Archive
+from ..errors import InputError
+from ..individuals import Individual
+from . import _flips
+from .instance import Instance
+from .relaxation import Relaxation, Relaxed
+
+# Work is counted, not timed, so that a seed fixes the result. A unit is about 20 ns.
+_WORK_PER_CALL, _FIRST_EFFORT, _MOST_DOUBLINGS = 1_000_000, 8_000, 5
+_ENUMERATE_UP_TO = 20  # items
+
+
+class ParetoSearch:
+    """A part for the `improve` slot. Make one per run, and give its archive to `eaMOEAD` as `halloffame`.
+
+    Its first calls solve the relaxation of each default weight vector and hand the rounded solutions to the
+    population. Later calls search around the archived solutions that were visited least, twice as hard at each
+    visit. The dual prices that fit a solution best say what it costs to flip each item, and the cheapest sets of
+    flips are tried first. What is new goes straight to the archive.
+
+    Attributes:
+        relaxations: those solved so far.
+        finished: true once the archive is known to hold the exact front, as happens up to 20 items.
+    """
+
+    def __init__(self, instance: Instance, archive: Archive) -> None:
+        if not isinstance(archive, Archive):
+            raise InputError(f"ParetoSearch needs a moead_deap.Archive, got {archive!r}")
+        self.relaxations: list[Relaxed] = []
+        self.finished = False
+        self._archive, self._tables, self._solver = archive, instance._tables, Relaxation(instance)
+        self._unsolved = spread_weights(instance.objectives)
+        self._template = Individual(np.zeros(instance.items, dtype=bool), instance.directions)
+        self._signs = -np.array(instance.directions)
+        gains = self._tables.profits * -self._signs.astype(np.int64)[:, None]
+        self._changes = np.ascontiguousarray(np.vstack([gains, self._tables.weights]).T)
+        self._rows = np.ascontiguousarray(self._changes.T, dtype=float)
+        self._empty = np.concatenate([np.zeros(instance.objectives, dtype=np.int64), -self._tables.capacities])
+        self._fits = np.flatnonzero((self._tables.weights <= self._tables.capacities[:, None]).all(axis=0))
+        self._visits: dict[int, int] = {}
+        self._usual_gap = 0.0
+        self._make_room(1024, 512)
+
+    def __call__(self, progress: Any) -> list[Individual]:
+        rng = np.random.default_rng(progress.rng.integers(2**53))
+        if len(self._fits) <= _ENUMERATE_UP_TO and not self.relaxations:
+            self._enumerate()
+        if len(self._unsolved):
+            return self._relax()
+        archive, work = self._archive, 0
+        while work < _WORK_PER_CALL and not self.finished:
+            labels = archive._labels[: archive._count].tolist()
+            self._visits = {label: self._visits.get(label, 0) for label in labels}
+            turns = np.fromiter(self._visits.values(), dtype=float) + rng.random(len(labels))
+            batch = np.argsort(turns)[: 8 + len(labels) // 40]
+            work += 4 * len(labels)
+            for label in (labels[k] for k in batch):
+                if label in archive._solutions and work < _WORK_PER_CALL:
+                    work += self._explore(np.asarray(archive._solutions[label], dtype=bool), self._visits[label], rng)
+                    self._visits[label] += 1
+        return []
+
+    def _relax(self) -> list[Individual]:
+        count = 1 + 200_000 // (self._changes.size + 1_000)
+        solved = [self._solver.solve(weight) for weight in self._unsolved[:count]]
+        self._unsolved = self._unsolved[count:]
+        self.relaxations += solved
+        self._prices = np.array([relaxed.prices for relaxed in self.relaxations])
+        self._bounds = np.array([relaxed.bound for relaxed in self.relaxations])
+        self._archive.update(relaxed.individual for relaxed in solved)
+        return [relaxed.individual for relaxed in solved]
+
+    def _enumerate(self) -> None:
+        self._make_room(1 << 17, 1 << 17)
+        nothing, prices = np.zeros(len(self._changes), dtype=bool), np.zeros(len(self._empty))
+        self._try(nothing, self._empty, self._fits, np.zeros(len(self._fits)), prices, np.inf, -np.inf, 10**8)
+        self.finished = bool(self._space.exhausted) and self._archive._count <= (self._archive.maxsize or np.inf)
+        self._make_room(1024, 512)
+
+    def _explore(self, genes: np.ndarray, visits: int, rng: np.random.Generator) -> int:
+        """Search around one solution, and return the work done."""
+        objectives = len(self._signs)
+        sums = self._empty + genes @ self._changes
+        prices = self._choose_prices(sums[:objectives], rng)
+        reduced = (prices[:objectives] @ self._rows[:objectives] - prices[objectives:] @ self._rows[objectives:])
+        reduced = reduced[self._fits]
+        bound = np.maximum(reduced, 0.0).sum() + prices[objectives:] @ self._tables.capacities
+        # A solution lies below the bound by the reduced costs that it goes against, plus its priced slack.
+        gap = bound - prices[:objectives] @ sums[:objectives]
+        self._usual_gap += (gap - self._usual_gap) * 0.02
+        costs = np.abs(reduced) * rng.uniform(0.7, 1.0, len(reduced))
+        against = np.flatnonzero(genes[self._fits] != (reduced > 0))
+        kept = rng.random(len(against)) < rng.random()
+        costs[against[kept]] *= rng.random(kept.sum())
+        undone = self._fits[against[~kept]]
+        center = genes.copy()
+        center[undone] ^= True
+        sums += np.where(center[undone], 1, -1) @ self._changes[undone]
+        cheapest = np.argsort(costs)[: _flips.MOST_FLIPS]
+        costs = costs[cheapest]
+        reach = max(gap, self._usual_gap, costs[min(4 + visits, len(costs) - 1)]) * (1 + rng.exponential(0.25))
+        effort = _FIRST_EFFORT << min(visits, _MOST_DOUBLINGS)
+        work = self._try(center, sums, self._fits[cheapest], costs, prices, reach, bound - reach - 1e-12, effort)
+        return work + 5_000 + self._changes.size // 4
+
+    def _choose_prices(self, gains: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """The prices under which a solution is nearest the bound, blended at random with some that fit it well."""
+        gaps = self._bounds - self._prices[:, : len(gains)] @ gains
+        best = np.argsort(gaps)[: 2 * len(gains)]
+        shares = rng.exponential(size=len(best)) / np.arange(1, len(best) + 1)
+        return np.asarray(shares @ self._prices[best] / shares.sum())
+
+    def _try(
+        self,
+        center: np.ndarray,
+        sums: np.ndarray,
+        items: np.ndarray,
+        costs: np.ndarray,
+        prices: np.ndarray,
+        reach: float,
+        least_value: float,
+        effort: int,
+    ) -> int:
+        """Flip sets of `items` that cost at most `reach`, and archive what is new and worth `least_value` or more."""
+        archive, scales = self._archive, self._tables.profit_scales
+        known = archive._table[:, : archive._count] if archive._count else np.empty((len(scales), 0))
+        # Whatever covers a point is worth at least as much, so the rest of the archive need not be looked at.
+        rivals = known[:, np.einsum("j,jk->k", -prices[: len(scales)] * scales, known) >= least_value - 1e-12]
+        if rivals.shape[1] + len(self._space.chosen) >= len(self._space.labels):
+            self._make_room(2 * rivals.shape[1], len(self._space.chosen))
+        space = self._space
+        space.table[:, : space.count] = np.nan
+        space.count, space.flips = rivals.shape[1], len(items)
+        space.table[:, : space.count], space.labels[: space.count] = rivals, -1
+        space.costs[: len(items)] = costs
+        space.changes[: len(items)] = self._changes[items] * np.where(center[items], -1, 1)[:, None]
+        space.start[:], space.prices[:], space.limits[:] = sums, prices, (reach, least_value)
+        work = self._search(min(effort // 16, _flips.MOST_LISTED), effort) + known.size // 16
+        if not space.found:
+            return work
+        new = np.flatnonzero(space.labels[: space.count] >= 0)
+        genes = np.tile(center, (len(new), 1))
+        genes[:, items] ^= space.chosen[space.labels[new], : len(items)]
+        archive._offer_genes(np.ascontiguousarray(space.table[:, new].T), self._signs, genes, self._template)
+        return work + len(new) * (100 + known.size // 50)
+
+    def _make_room(self, rivals: int, finds: int) -> None:
+        table, labels = _fronts.new_table(len(self._signs), rivals + finds)
+        self._space = _flips.Workspace(self._tables.profit_scales, len(self._tables.capacities), table, labels, finds)
+        self._search = bind(_flips.search, self._space, Block())
+
+
+def spread_weights(objectives: int) -> np.ndarray:
+    """The default weight vectors, corners first and the rest shuffled, so that any first few cover the simplex."""
+    vectors = np.unique(weights.spread(weights.paper_size(objectives), objectives), axis=0)
+    vectors = np.random.RandomState(0).permutation(vectors)
+    return vectors[np.argsort(vectors.max(axis=1) < 1, kind="stable")]

@@ -1,0 +1,112 @@
+"""Published variants of MOEA/D, each a few registrations on a toolbox and some options for `eaMOEAD`."""
+
+from collections.abc import Callable
+from typing import Any
+
+from deap import base
+
+from . import knapsack, scalarizing, schedules, selection, variation
+from .archive import Archive
+from .errors import InputError, unknown
+from .parts import unwrap
+
+__all__ = ["NAMES", "apply", "describe"]
+
+Options = dict[str, Any]
+
+
+def apply(name: str, toolbox: base.Toolbox) -> Options:
+    """Register the parts of a preset, and return its options for `eaMOEAD`. Re-register afterwards to vary it.
+
+    >>> options = presets.apply("moead-de", toolbox)
+    >>> population, logbook = eaMOEAD(100, toolbox, ngen=200, **options)
+    """
+    return _preset(name)(toolbox)
+
+
+def describe(name: str) -> str:
+    """What a preset is, and its source."""
+    return " ".join(str(_preset(name).__doc__).split())
+
+
+def _preset(name: str) -> Callable[[base.Toolbox], Options]:
+    if name not in NAMES:
+        raise unknown("algorithm", name, NAMES)
+    return _PRESETS[name]
+
+
+def _moead(toolbox: base.Toolbox) -> Options:
+    """Steady state: Algorithm 1 of Zapotecas-Martínez and Menchaca-Méndez."""
+    toolbox.register("scalarize", scalarizing.modified_tchebycheff)
+    toolbox.register("select_subproblems", selection.selShuffled)
+    toolbox.register("select_parents", selection.selMates, delta=0.9)
+    toolbox.register("select_replaced", selection.selNeighborhood, max_replacements=2)
+    toolbox.register("select_survivors", selection.selScalar)
+    return {"schedule": schedules.SteadyState()}
+
+
+def _generational(toolbox: base.Toolbox) -> Options:
+    """Generational: Algorithm 2 of the same paper."""
+    return _moead(toolbox) | {"schedule": schedules.Generational()}
+
+
+def _hybrid(toolbox: base.Toolbox) -> Options:
+    """Generational for 75% of the budget, then steady state: Algorithm 4 of the same paper."""
+    return _moead(toolbox) | {"schedule": schedules.TwoStage(0.75)}
+
+
+def _local_search(toolbox: base.Toolbox) -> Options:
+    """Steady state with LP-guided Pareto local search, for knapsacks. The result is the archive in `halloffame`."""
+    (instance,) = _bound(toolbox, "evaluate", "moead-pls needs a knapsack problem", "instance")
+    archive = Archive(min(100_000, max(500, 20_000_000 // instance.items)))
+    options = _moead(toolbox)
+    toolbox.register("scalarize", scalarizing.tchebycheff)
+    toolbox.register("improve", knapsack.ParetoSearch(instance, archive))
+    return options | {"halloffame": archive, "normalize": True}
+
+
+def _original(toolbox: base.Toolbox) -> Options:
+    """Zhang and Li, 2007: Tchebycheff, subproblems in order, neighbors only, no limit on replacements."""
+    options = _moead(toolbox)
+    toolbox.register("scalarize", scalarizing.tchebycheff)
+    toolbox.register("select_subproblems", selection.selInOrder)
+    toolbox.register("select_parents", selection.selMates, delta=1.0)
+    toolbox.register("select_replaced", selection.selNeighborhood, max_replacements=None)
+    return options
+
+
+def _differential(toolbox: base.Toolbox) -> Options:
+    """Li and Zhang, 2009: Tchebycheff and differential evolution (F = 0.5, CR = 1), for real vectors."""
+    low, up = _bound(toolbox, "mutate", "this preset needs real variables and a mutate with low and up", "low", "up")
+    options = _moead(toolbox)
+    toolbox.register("scalarize", scalarizing.tchebycheff)
+    toolbox.register("select_parents", selection.selMates, delta=0.9, include_own=True)
+    toolbox.register("mate", variation.cxDifferential, low=low, up=up, f=0.5, cr=1.0)
+    return options
+
+
+def _allocating(toolbox: base.Toolbox) -> Options:
+    """Zhang, Liu and Li, 2009: moead-de that serves a fifth of the subproblems a generation, chosen by utility."""
+    options = _differential(toolbox)
+    toolbox.register("select_subproblems", selection.selUtility)
+    return options
+
+
+def _bound(toolbox: base.Toolbox, slot: str, need: str, *names: str) -> list[Any]:
+    """The values that a slot's part was registered with."""
+    keywords = unwrap(getattr(toolbox, slot, None))[2]
+    if not keywords.keys() >= set(names):
+        raise InputError(need)
+    return [keywords[name] for name in names]
+
+
+_PRESETS = {
+    "moead": _moead,
+    "moead-gen": _generational,
+    "moead-hgen": _hybrid,
+    "moead-pls": _local_search,
+    "moead-2007": _original,
+    "moead-de": _differential,
+    "moead-dra": _allocating,
+}
+NAMES = tuple(_PRESETS)
