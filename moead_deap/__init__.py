@@ -10,7 +10,7 @@ from .parts import compiled
 from .state import State
 
 if TYPE_CHECKING:
-    from . import analysis, continuous, experiments, knapsack, presets, variation
+    from . import analysis, continuous, experiments, knapsack, presets, variation  # noqa: F401
 
 __version__ = "1.0.0"
 __all__ = [

@@ -77,7 +77,11 @@ def scalarize(context: int, parameters: int, row: int, count: int) -> int:
     """
     state, bound = block_at(context, CONTEXT), block_at(parameters, PARAMETERS)
     weights, inverses = state._columns, state._inverses
-    point, reference, nadir = stack_vector(OBJECTIVES, float64), stack_vector(OBJECTIVES, float64), stack_vector(OBJECTIVES, float64)
+    point, reference, nadir = (
+        stack_vector(OBJECTIVES, float64),
+        stack_vector(OBJECTIVES, float64),
+        stack_vector(OBJECTIVES, float64),
+    )
     weight, inverse = stack_vector(OBJECTIVES, float64), stack_vector(OBJECTIVES, float64)
     rescale(state, state.reference, reference)
     rescale(state, state.nadir, nadir)

@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import os
+import tempfile
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
@@ -100,5 +101,19 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
 
 
 def write_text(path: PathLike, text: str) -> None:
+    write_bytes(path, text.encode("utf-8", errors="replace"))
+
+
+def write_bytes(path: PathLike, data: bytes) -> None:
     with atomic_write(path) as file:
-        file.write(text.encode("utf-8"))
+        file.write(data)
+
+
+def make_folder(path: PathLike) -> Path:
+    """Make a folder and prove it writable, so that a wrong one is known before the work and not after."""
+    try:
+        os.makedirs(path, exist_ok=True)
+        tempfile.TemporaryFile(dir=path).close()
+    except OSError as error:
+        raise InputError(f"{path}: cannot write to this folder ({error.strerror})") from None
+    return Path(path)

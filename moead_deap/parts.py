@@ -85,10 +85,11 @@ class Part:
         return f"<compiled {self._slot} {self.__name__}>"
 
     def __reduce__(self) -> Any:
-        if self.__module__ != "__main__" and getattr(sys.modules.get(self.__module__), self.__name__, None) is self:
-            return self.__name__
         import cloudpickle
 
+        importable = self.__module__ not in ("__main__", *cloudpickle.list_registry_pickle_by_value())
+        if importable and getattr(sys.modules.get(self.__module__), self.__name__, None) is self:
+            return self.__name__
         return _unpickle, (self._slot, cloudpickle.dumps(self._function))
 
     def __call__(self, *arguments: Any, **parameters: Any) -> Any:
@@ -301,7 +302,11 @@ def count_parents(parameters: Any, bound: set[str]) -> int:
     """How many leading arguments of a crossover have no value yet; at least two."""
     count = 0
     for name, parameter in parameters.items():
-        if name in bound or parameter.default is not parameter.empty or parameter.kind > parameter.POSITIONAL_OR_KEYWORD:
+        if (
+            name in bound
+            or parameter.default is not parameter.empty
+            or parameter.kind > parameter.POSITIONAL_OR_KEYWORD
+        ):
             break
         count += 1
     return max(count, 2)

@@ -282,7 +282,7 @@ class State(Block):
     def _selection(self, slot: str, function: Any, parameters: dict[str, Any]) -> Callable[..., int]:
         """Any selection as the steps call it: it takes numbers, fills the state's buffers and returns a count."""
         if isinstance(function, Part):
-            if isinstance(self._scalarize, Call) or slot == "select_parents" and function._cached:
+            if isinstance(self._scalarize, Call) or (slot == "select_parents" and function._cached):
                 return function._bind(self, parameters)
             # Machine code cannot call a plain scalarize, so the selection's Python text runs.
             parameters = function._complete(self, parameters, function._leading(parameters))
@@ -329,6 +329,8 @@ def _in_order(indices: np.ndarray) -> bool:
 def _names_nadir(scalarize: Any) -> bool:
     function = unwrap(scalarize)[0]
     try:
-        return "nadir" in (function._parameters if isinstance(function, Part) else inspect.signature(function).parameters)
+        return "nadir" in (
+            function._parameters if isinstance(function, Part) else inspect.signature(function).parameters
+        )
     except (TypeError, ValueError):
         return False

@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from ._native.blocks import Block
 from ._native.jit import inlined
+from ._native.vectors import LANES, swap_lanes
 from .errors import InputError, check_number, check_probability
 from .parts import Rows, builtin
 from .rng import Generator
@@ -22,16 +24,13 @@ Genes = np.ndarray
 def cxOnePoint(first: Genes, second: Genes, rng: Generator) -> None:
     """Swap the genes from a random cut on. The cut leaves at least one gene on each side."""
     cut = 1 + rng.integers(len(first) - 1)
-    tail, other = first[cut:], second[cut:]
-    for i in range(len(tail)):
-        tail[i], other[i] = other[i], tail[i]
+    for stop in range(len(first), max(cut, LANES - 1), -LANES):
+        swap_lanes(first, second, stop - LANES, cut)
+    for i in range(cut, len(first) % LANES):
+        first[i], second[i] = second[i], first[i]
 
 
-def _check_rate(rows: Rows, indpb: float | None) -> dict[str, Any]:
-    return {"indpb": 1.0 / max(rows.genes.shape[1], 1) if indpb is None else check_probability("indpb", indpb)}
-
-
-@builtin("mate", _check_rate)
+@builtin("mate", lambda rows, indpb: {"indpb": check_probability("indpb", indpb)})
 def cxUniform(first: Genes, second: Genes, rng: Generator, indpb: float = 0.5) -> None:
     """Swap each gene with probability `indpb`."""
     for i in range(len(first)):
@@ -39,20 +38,26 @@ def cxUniform(first: Genes, second: Genes, rng: Generator, indpb: float = 0.5) -
             first[i], second[i] = second[i], first[i]
 
 
+def _check_rate(rows: Rows, indpb: float | None) -> dict[str, Any]:
+    """A mutation rate as `_gap` wants it."""
+    rate = 1.0 / max(rows.genes.shape[1], 1) if indpb is None else check_probability("indpb", indpb)
+    with np.errstate(divide="ignore", over="ignore"):
+        return {"indpb": Block(per_log=1.0 / np.log1p(-rate))}
+
+
 @builtin("mutate", _check_rate)
 def mutFlipBit(genes: Genes, rng: Generator, indpb: Any = None) -> None:
     """Flip each bit with probability `indpb`; by default one over the number of genes."""
-    log_miss = math.log1p(-indpb)
-    i = _gap(rng, log_miss, len(genes))
+    i = _gap(rng, indpb, len(genes))
     while i < len(genes):
         genes[i] = not genes[i]
-        i += 1 + _gap(rng, log_miss, len(genes))
+        i += 1 + _gap(rng, indpb, len(genes))
 
 
 @inlined
-def _gap(rng: Generator, log_miss: float, limit: int) -> int:
+def _gap(rng: Generator, rate: Any, limit: int) -> int:
     """How many genes to skip before the next hit, at most `limit`: one draw per hit instead of one per gene."""
-    gap = math.log(1.0 - rng.random()) / log_miss
+    gap = math.log(1.0 - rng.random()) * rate.per_log
     return int(gap) if 0 <= gap < limit else limit
 
 
@@ -70,16 +75,13 @@ def check_bounds(low: Any, up: Any, size: int) -> tuple[np.ndarray, np.ndarray]:
     return lower, upper
 
 
-def check_real(rows: Rows, low: Any, up: Any, **parameters: Any) -> dict[str, Any]:
+def check_real(rows: Rows, low: Any, up: Any, **numbers: Any) -> dict[str, Any]:
     if rows.genes.dtype.kind != "f":
         raise InputError(f"the genes must be floats, got {rows.genes.dtype}")
-    checked = dict(zip(("low", "up"), check_bounds(low, up, rows.genes.shape[1]), strict=True))
-    for name, value in parameters.items():
-        if name == "indpb":
-            checked |= _check_rate(rows, value)
-        else:
-            checked[name] = (check_probability if name == "cr" else check_number)(name, value)  # type: ignore[assignment]
-    return checked
+    checked = {
+        name: check_number(name, x, 0, 1 if name in ("cr", "indpb") else math.inf) for name, x in numbers.items()
+    }
+    return checked | dict(zip(("low", "up"), check_bounds(low, up, rows.genes.shape[1]), strict=True))
 
 
 @builtin("mate", check_real)
@@ -130,7 +132,7 @@ def cxDifferential(
     return (base,)
 
 
-@builtin("mutate", check_real)
+@builtin("mutate", lambda rows, indpb, **others: check_real(rows, **others) | _check_rate(rows, indpb))
 def mutPolynomial(genes: Genes, rng: Generator, low: Any, up: Any, eta: float = 20.0, indpb: Any = None) -> None:
     """Deb's bounded polynomial mutation of each gene with probability `indpb`; by default one over their number.
 
@@ -138,8 +140,7 @@ def mutPolynomial(genes: Genes, rng: Generator, low: Any, up: Any, eta: float = 
     """
     for i in range(len(genes)):
         genes[i] = clipped(genes[i], low[i], up[i])
-    log_miss = math.log1p(-indpb)
-    i = _gap(rng, log_miss, len(genes))
+    i = _gap(rng, indpb, len(genes))
     while i < len(genes):
         width, draw = up[i] - low[i], 2.0 * rng.random()
         if width > 0:
@@ -147,7 +148,7 @@ def mutPolynomial(genes: Genes, rng: Generator, low: Any, up: Any, eta: float = 
             far = max(0.0, 1.0 - abs(bound - genes[i]) / width) ** (eta + 1.0)
             step = 1.0 - (draw + (1.0 - draw) * far) ** (1.0 / (eta + 1.0))
             genes[i] = clipped(genes[i] + sign * step * width, low[i], up[i])
-        i += 1 + _gap(rng, log_miss, len(genes))
+        i += 1 + _gap(rng, indpb, len(genes))
 
 
 @inlined

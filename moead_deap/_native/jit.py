@@ -20,7 +20,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 # NumPy's error model drops the test for zero before each division, which would keep loops scalar.
 _OPTIONS = {"error_model": "numpy"}
 _PACKAGE = Path(__file__).parent.parent
-_WITHOUT_COMPILED_CODE = {"analysis", "cli", "experiments"}
+_WITHOUT_COMPILED_CODE = {"_solve", "analysis", "cli", "experiments"}
 _compile_seconds = 0.0
 
 

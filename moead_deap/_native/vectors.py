@@ -35,6 +35,27 @@ def compare_lanes(typing_context: Any, vector: Any, start: Any, operator: Any, v
     return types.int64(vector, types.int64, operator, types.float64), generate
 
 
+@intrinsic
+def swap_lanes(typing_context: Any, first: Any, second: Any, start: Any, least: Any) -> Any:
+    """Swap the LANES entries of two vectors from `start` on, except those before position `least`."""
+
+    def generate(context: Any, builder: Any, sig: Any, arguments: Any) -> Any:
+        arrays = [context.make_array(first)(context, builder, value) for value in arguments[:2]]
+        if context.enable_boundscheck:
+            cgutils.do_boundscheck(context, builder, builder.add(arguments[2], WORD(LANES - 1)), arrays[1].nitems)
+        skipped = builder.sub(arguments[3], arguments[2])
+        skipped = builder.select(builder.icmp_signed("<", skipped, WORD(0)), WORD(0), skipped)
+        bits = builder.trunc(builder.shl(WORD(-1), skipped), ir.IntType(LANES))
+        wanted = builder.bitcast(bits, ir.VectorType(ir.IntType(1), LANES))
+        loaded = [_load(builder, array.data, arguments[2]) for array in arrays]
+        for own, other in (loaded, loaded[::-1]):
+            builder.store(builder.select(wanted, other, own), own.operands[0], align=1)
+        return context.get_dummy_value()
+
+    fits = first == second and first.layout == "C"
+    return (types.none(first, second, types.int64, types.int64), generate) if fits else None
+
+
 def in_pieces(rows: np.ndarray, operation: str) -> np.ndarray:
     """Integer rows as `fold_where` reads them: by piece of LANES columns, then by row, in the narrowest safe type.
 
@@ -92,13 +113,16 @@ def fold_where(typing_context: Any, operation: Any, pieces: Any, rows: Any, flag
             with long:
                 last = builder.sub(marks.nitems, WORD(LANES))
                 with cgutils.for_range_slice(builder, WORD(0), marks.nitems, WORD(LANES)) as (first, _):
-                    fold(first, _load(builder, marks.data, builder.select(builder.icmp_signed("<", first, last), first, last)))
+                    fold(
+                        first,
+                        _load(builder, marks.data, builder.select(builder.icmp_signed("<", first, last), first, last)),
+                    )
             with short:
                 fold(WORD(0), _load_padded(builder, marks.data, marks.nitems))
         out = []
         # Twice the width holds the sum over the lanes.
         wide = ir.IntType(min(64, zero.type.element.width * (2 if adding else 1)))
-        for row, total in enumerate(totals):
+        for total in totals:
             lanes = builder.sext(builder.load(total), ir.VectorType(wide, LANES))
             folded = _call(builder, "vector.reduce.add" if adding else "vector.reduce.smax", wide, lanes)
             out.append(builder.sext(folded, WORD))

@@ -57,7 +57,9 @@ def resume(run: Any) -> bool:
     for name, field in _ARRAYS.items():
         _view(state, field)[:] = content["state"][name]
     state._refresh()
-    state.generation, progress.evaluations, run.initial_evaluations, progress.seconds, progress.mode = content["progress"]
+    state.generation, progress.evaluations, run.initial_evaluations, progress.seconds, progress.mode = content[
+        "progress"
+    ]
     options = run.options
     if options.ngen is options.max_evaluations is options.max_seconds is None:
         progress.fraction = content["fraction"]

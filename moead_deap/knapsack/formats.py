@@ -24,6 +24,7 @@ class Source(NamedTuple):
     format: str
     front: np.ndarray | None = None  # the exact front, if the file holds it
     notes: tuple[str, ...] = ()  # what the reader decided or left out
+    is_table: bool = False
 
 
 class UnknownFormat(InputError):
@@ -50,7 +51,9 @@ def write(instance: Instance, path: PathLike) -> None:
     lines = [f"knapsack problem specification ({instance.objectives} knapsacks, {instance.items} items)"]
     for j, capacity in enumerate(instance.capacities.tolist()):
         lines += ["=", f"knapsack {j + 1}:", f" capacity: {capacity:+}".removesuffix(".0")]
-        for i, (weight, profit) in enumerate(zip(instance.weights[j].tolist(), instance.profits[j].tolist(), strict=True)):
+        for i, (weight, profit) in enumerate(
+            zip(instance.weights[j].tolist(), instance.profits[j].tolist(), strict=True)
+        ):
             lines += [f" item {i + 1}:", f"  weight: {weight:+}", f"  profit: {profit:+}"]
     write_text(path, "\n".join(lines) + "\n")
 
@@ -118,7 +121,9 @@ class _Reader:
         """The `count` numbers of one line. The last of `whats` names all the rest."""
         words = (self.take(whats[0]) if text is None else text).split()
         if len(words) != count:
-            raise InputError(f"line {self.line}: expected {count} numbers, starting with {whats[0]}, found {len(words)}")
+            raise InputError(
+                f"line {self.line}: expected {count} numbers, starting with {whats[0]}, found {len(words)}"
+            )
         return [_number(word, self.line, whats[min(k, len(whats) - 1)]) for k, word in enumerate(words)]
 
     def promise(self, items: Any, objectives: Any, constraints: Any) -> None:

@@ -66,6 +66,12 @@ class Instance:
         """The fitness weights: 1 for an objective to maximize, -1 for one to minimize."""
         return tuple(-1.0 if j in self.minimize else 1.0 for j in range(self.objectives))
 
+    @property
+    def worst_point(self) -> np.ndarray:
+        """A bound that no solution is worse than: the origin, if all profits are positive and maximized."""
+        harmful = self.profits * np.array(self.directions)[:, None] < 0
+        return np.asarray((self.profits * harmful).sum(axis=1, dtype=float) + 0.0)
+
     @functools.cached_property
     def checksum(self) -> str:
         """The SHA-256 of the numbers and directions, whatever file or type they came in."""

@@ -56,7 +56,7 @@ class ParetoSearch:
             self._enumerate()
         if len(self._unsolved):
             return self._relax()
-        archive, work = self._archive, 0
+        archive, work = self._archive, 0 if self.finished else self._push_an_end(rng)
         while work < _WORK_PER_CALL and not self.finished:
             labels = archive._labels[: archive._count].tolist()
             self._visits = {label: self._visits.get(label, 0) for label in labels}
@@ -68,6 +68,13 @@ class ParetoSearch:
                     work += self._explore(np.asarray(archive._solutions[label], dtype=bool), self._visits[label], rng)
                     self._visits[label] += 1
         return []
+
+    def _push_an_end(self, rng: np.random.Generator) -> int:
+        """Search hard at the best end of one objective. Points there have few neighbors to be found from."""
+        archive = self._archive
+        values = archive._table[rng.integers(len(self._signs)), : archive._count]
+        label = archive._labels[rng.choice(np.argsort(values)[:3])]
+        return self._explore(np.asarray(archive._solutions[label], dtype=bool), _MOST_DOUBLINGS - 1, rng)
 
     def _relax(self) -> list[Individual]:
         count = 1 + 200_000 // (self._changes.size + 1_000)
@@ -91,7 +98,7 @@ class ParetoSearch:
         objectives = len(self._signs)
         sums = self._empty + genes @ self._changes
         prices = self._choose_prices(sums[:objectives], rng)
-        reduced = (prices[:objectives] @ self._rows[:objectives] - prices[objectives:] @ self._rows[objectives:])
+        reduced = prices[:objectives] @ self._rows[:objectives] - prices[objectives:] @ self._rows[objectives:]
         reduced = reduced[self._fits]
         bound = np.maximum(reduced, 0.0).sum() + prices[objectives:] @ self._tables.capacities
         # A solution lies below the bound by the reduced costs that it goes against, plus its priced slack.

@@ -135,7 +135,7 @@ class _Table:
             objective_names=[self.headers[column] for column in self.objectives],
             constraint_names=[self.headers[column] for column in self.limited],
         )
-        return Source(instance, f"table ({self.sheet.label})", notes=(*self.notes, *notes))
+        return Source(instance, f"table ({self.sheet.label})", notes=(*self.notes, *notes), is_table=True)
 
     def _column(self, name: str) -> int:
         exact = [k for k, header in enumerate(self.headers) if header == name]

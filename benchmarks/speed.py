@@ -1,0 +1,212 @@
+"""Every speed figure of the docs, as a ratio to a peer in the same run.
+
+    python benchmarks/speed.py [SECTION ...]
+
+Contestants take turns, on one core each, and the median of the rounds counts. It takes about ten minutes.
+"""
+
+import os
+
+os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import functools
+import multiprocessing
+import random
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+
+import peers
+from deap import base, benchmarks, creator, tools
+from memory import resident_megabytes
+
+from moead_deap import compiled, continuous, eaMOEAD, knapsack, presets, schedules, weights
+
+PAPER = ("moead", "moead-gen", "moead-hgen")
+
+
+def race(rounds=5, **contestants):
+    """The median result of each contestant, over rounds in which they take turns."""
+    results = [[measure() for measure in contestants.values()] for _ in range(rounds)]
+    return dict(zip(contestants, map(statistics.median, zip(*results, strict=True)), strict=True))
+
+
+def row(work, ours, beside, theirs, target=None, at_most=False, unit="µs"):
+    scale, ratio = 1e6 if unit == "µs" else 1, ours / theirs if at_most else theirs / ours
+    met = target is None or (ratio <= target if at_most else ratio >= target)
+    goal = "" if target is None else f"{'≤' if at_most else '≥'} {target}" + " **missed**" * (not met)
+    cells = [f"{value:,.0f}" if value >= 100 else f"{value:.3g}" for value in (ours * scale, theirs * scale, ratio)]
+    kind = "× as much" if at_most else "× as fast"
+    print(f"| {work} | {cells[0]} {unit} | {beside} | {cells[1]} {unit} | {cells[2]} {kind} | {goal} |", flush=True)
+
+
+def rate(toolbox, size, generations, **options):
+    """Our seconds per evaluation, with the set-up of the run included."""
+    logbook = eaMOEAD(size, toolbox, ngen=generations, seed=1, **options)[1]
+    return logbook.seconds / sum(logbook.select("nevals"))
+
+
+def knapsack_rate(instance, preset="moead", generations=5000, size=None, **parts):
+    toolbox = knapsack.make_toolbox(instance)
+    options = presets.apply(preset, toolbox)
+    for slot, part in parts.items():
+        toolbox.register(slot, part)
+    return rate(toolbox, size or weights.paper_size(instance.objectives), generations, **options)
+
+
+def knapsacks():
+    for objectives in (2, 3, 8):
+        instance = knapsack.generate(500, objectives, 0)
+        times = race(
+            **{preset: functools.partial(knapsack_rate, instance, preset) for preset in PAPER},
+            pymoo=functools.partial(peers.pymoo_knapsack_rate, instance, 10),
+            parallel=functools.partial(peers.pymoo_knapsack_rate, instance, 10, parallel=True),
+            platypus=functools.partial(peers.platypus_knapsack_rate, instance, 10),
+        )
+        for preset in PAPER:
+            row(f"`{preset}`, knapsack, {objectives} objectives", times[preset], "pymoo `MOEAD`", times["pymoo"], 500)
+        row(f"`moead-gen`, {objectives} objectives", times["moead-gen"], "pymoo `ParallelMOEAD`", times["parallel"])
+        row(f"`moead`, {objectives} objectives", times["moead"], "Platypus `MOEAD`", times["platypus"])
+
+
+def differential():
+    for name, size in (("zdt1", 100), ("dtlz2", 210)):
+        problem = continuous.benchmark(name)
+        toolbox = problem.toolbox()
+        times = race(
+            ours=functools.partial(rate, toolbox, size, 2000, **presets.apply("moead-de", toolbox)),
+            pygmo=lambda problem=problem, size=size: peers.pygmo_continuous(problem, size, 2000, 1)[0],
+        )
+        row(f"`moead-de`, {name.upper()}", times["ours"], "pygmo `moead`", times["pygmo"], 3)
+
+
+@compiled("scalarize")
+def own_scalarize(objectives, weight, reference):
+    worst = 0.0
+    for j in range(len(objectives)):
+        worst = max(worst, abs(objectives[j] - reference[j]) / max(weight[j], 0.001))
+    return worst
+
+
+@compiled("mutate")
+def own_mutate(genes, rng):
+    position = rng.integers(len(genes))
+    genes[position] = not genes[position]
+
+
+def own_parts():
+    run = functools.partial(knapsack_rate, knapsack.generate(500, 3, 0), "moead-hgen", 2000)
+    times = race(ours=run, scalarize=lambda: run(scalarize=own_scalarize), mutate=lambda: run(mutate=own_mutate))
+    for slot in ("scalarize", "mutate"):
+        row(f"A user's compiled `{slot}`", times[slot], "our built-in set", times["ours"], 1.5, at_most=True)
+
+
+def plain_python():
+    instance = knapsack.generate(500, 3, 0)
+    profits = instance.profits.astype(float)
+    creator.create("Fitness", base.Fitness, weights=(-1.0, -1.0))
+    creator.create("Individual", list, fitness=creator.Fitness)
+    stock = base.Toolbox()
+    stock.register("individual", tools.initRepeat, creator.Individual, random.random, 30)
+    stock.register("evaluate", benchmarks.zdt1)
+    stock.register("mate", tools.cxSimulatedBinaryBounded, low=0.0, up=1.0, eta=20.0)
+    stock.register("mutate", tools.mutPolynomialBounded, low=0.0, up=1.0, eta=20.0, indpb=1 / 30)
+    times = race(
+        evaluate=lambda: knapsack_rate(instance, generations=100, evaluate=lambda genes: profits @ genes),
+        knapsack=lambda: peers.pymoo_knapsack_rate(instance, 10),
+        stock=lambda: rate(stock, 100, 100, schedule=schedules.SteadyState()),
+        zdt1=lambda: peers.pymoo_continuous(continuous.benchmark("zdt1"), 100, 20, 1)[0],
+    )
+    row("A plain Python `evaluate`, knapsack", times["evaluate"], "pymoo `MOEAD`", times["knapsack"], 12)
+    row("Stock DEAP lists and operators, ZDT1", times["stock"], "pymoo `MOEAD`", times["zdt1"], 4)
+
+
+def expensive(individual):
+    until = time.process_time() + 0.01
+    while time.process_time() < until:
+        pass
+    return benchmarks.zdt1(individual)
+
+
+def pool():
+    populations = []
+
+    def on_pool(processes):
+        toolbox = continuous.make_toolbox(expensive, [0] * 10, 1)
+        with multiprocessing.Pool(processes) as workers:
+            toolbox.register("map", workers.map)
+            population, logbook = eaMOEAD(40, toolbox, ngen=10, seed=1, schedule=schedules.Generational())
+        populations.append(population)
+        return logbook.seconds
+
+    times = race(3, one=lambda: on_pool(1), two=lambda: on_pool(2))
+    if any(population != populations[0] for population in populations):
+        raise SystemExit("the number of processes changed the result")
+    row("A 10 ms evaluation on two processes", times["two"], "one process", times["one"], 1.8, unit="s")
+
+
+def study():
+    def on_workers(jobs):
+        config = os.path.join(os.path.dirname(__file__), "study.toml")
+        with tempfile.TemporaryDirectory() as folder:
+            return wall_time("-m", "moead_deap", "experiment", config, "--out", folder, "--jobs", str(jobs))
+
+    row("A study of 180 runs on two workers", on_workers(2), "one worker", on_workers(1), 1.8, unit="s")
+
+
+def scaling():
+    usual, wide = knapsack.generate(500, 3, 0), knapsack.generate(5000, 3, 0)
+    run = functools.partial(knapsack_rate, preset="moead-hgen")
+    times = race(3, usual=lambda: run(usual), items=lambda: run(wide), long=lambda: 10 * run(usual, generations=50_000))
+    seconds = {name: value * 210 * 5000 for name, value in times.items()}
+    row("10 times the items", seconds["items"], "the usual size", seconds["usual"], 11, at_most=True, unit="s")
+    row("10 times the generations", seconds["long"], "the usual size", seconds["usual"], 11, at_most=True, unit="s")
+    short, long = (traced_megabytes(lambda g=g: run(usual, generations=g)) for g in (5000, 50_000))
+    row("Peak allocation, 10 times the generations", long, "the usual size", short, at_most=True, unit="MB")
+    for preset in PAPER[:2]:
+        many = knapsack_rate(usual, preset, 500, size=2080)
+        row(f"`{preset}`, N = 2,080", many, "N = 210", knapsack_rate(usual, preset, 500), at_most=True)
+    code = "from moead_deap import eaMOEAD, knapsack as k; "
+    code += "eaMOEAD(10_000, k.make_toolbox(k.generate(500, 3, 0)), ngen=8, seed=1)"
+    row("Peak memory, N = 10,000", resident_megabytes("-c", code), "1 GB", 1000, 1, at_most=True, unit="MB")
+
+
+def traced_megabytes(work):
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def wall_time(*arguments, **environment):
+    started = time.perf_counter()
+    subprocess.run([sys.executable, *arguments], env=os.environ | environment, check=True, stdout=subprocess.DEVNULL)
+    return time.perf_counter() - started
+
+
+def start_up():
+    with tempfile.TemporaryDirectory() as folder:
+        solve = ("-m", "moead_deap", "solve", "--generations", "10", "--out", folder)
+        wall_time(*solve)
+        times = race(
+            3,
+            floor=lambda: wall_time("-c", "import numba, deap.tools"),
+            ours=lambda: wall_time("-c", "import moead_deap"),
+            first=lambda: wall_time(*solve, NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=folder)),
+            second=lambda: wall_time(*solve),
+        )
+    works = {"ours": "`import moead_deap`", "second": "A second `solve`", "first": "The first `solve` ever"}
+    for (name, work), target in zip(works.items(), (1.5, 6, 60), strict=True):
+        row(work, times[name], "`import numba, deap.tools`", times["floor"], target, at_most=True, unit="s")
+
+
+SECTIONS = {f.__name__: f for f in (knapsacks, differential, own_parts, plain_python, pool, study, scaling, start_up)}
+
+if __name__ == "__main__":
+    print("| Work | Ours | Beside | Theirs | Ratio | Target |\n|---|---|---|---|---|---|")
+    for section in sys.argv[1:] or SECTIONS:
+        SECTIONS[section]()

@@ -1,0 +1,88 @@
+"""The files of an answer: `front.csv`, `front.png` and, for a table, `front.xlsx`."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._files import atomic_write, write_bytes, write_text
+from .._text import csv_lines, for_csv
+from ..analysis import _plots
+from ..archive import Archive
+from ..errors import InputError
+from ..knapsack.formats import Source
+
+_CELL_LENGTH = 32_767  # the most that a workbook's cell holds
+
+
+def check_spared(folder: Path, *inputs: Path | None) -> None:
+    """Refuse to write the answer over a file that it is made from."""
+    outputs = [(folder / f"front.{suffix}").resolve() for suffix in ("csv", "xlsx", "png")]
+    for path in filter(None, inputs):
+        if path.resolve() in outputs:
+            raise InputError(f"{path}: the answer would overwrite this file; choose another --out")
+
+
+def write(folder: Path, source: Source, archive: Archive, title: str, exact: np.ndarray | None) -> list[Path]:
+    """Write the files, the most valuable first, and return their paths."""
+    header, rows = _table(source, archive)
+    paths = [folder / "front.csv"]
+    write_text(paths[-1], csv_lines([map(for_csv, header), *((*row[:-1], for_csv(row[-1])) for row in rows)]))
+    if source.is_table:
+        paths.append(folder / "front.xlsx")
+        _write_workbook(paths[-1], header, rows)
+    paths.append(folder / "front.png")
+    instance = source.instance
+    shown = archive.thinned(3000 if instance.objectives <= 3 else 300).objectives
+    names = [name + " (minimized)" * (j in instance.minimize) for j, name in enumerate(instance.objective_names)]
+    count = f"{len(shown):,} of {len(archive):,}" if len(shown) < len(archive) else f"{len(archive):,}"
+    with _plots.style():
+        figure = _plots.front(shown, names, f"{title}: {count} solution{'s' * (len(archive) > 1)}", exact)
+        write_bytes(paths[-1], _plots.render(figure, "png"))
+    return paths
+
+
+def _table(source: Source, archive: Archive) -> tuple[list[str], list[tuple[str, ...]]]:
+    """The objectives, then for a table the limited columns that are no objective, then the items."""
+    instance, genes = source.instance, archive.genes
+    columns, loads = instance._tables.totals(genes)
+    header = list(instance.objective_names)
+    for name, sums in zip(instance.constraint_names, loads, strict=True):
+        if source.is_table and name not in header:
+            header.append(name)
+            columns.append(sums)
+    names = np.array([_quoted(name) for name in instance.item_names], dtype=object)
+    separator = "; " if source.is_table else " "
+    columns.append([separator.join(names[row].tolist()) for row in genes])
+    header = [f"{name} (sum)" if name == "items" else name for name in header]
+    return [*header, "items"], list(zip(*columns, strict=True))
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"' if ";" in name or name.startswith('"') else name
+
+
+def _write_workbook(path: Path, header: list[str], rows: list[tuple[str, ...]]) -> None:
+    import openpyxl
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+
+    book = openpyxl.Workbook(write_only=True)
+    page = book.create_sheet("front")
+    page.freeze_panes = "A2"
+    for column, name in enumerate(header, 1):
+        page.column_dimensions[openpyxl.utils.get_column_letter(column)].width = 100 if name == "items" else 16
+
+    def as_text(text: str) -> Iterator[Any]:
+        """A list of items that is too long for one cell goes on in the next."""
+        for piece in re.findall(f".{{1,{_CELL_LENGTH}}}", ILLEGAL_CHARACTERS_RE.sub(" ", text), re.DOTALL):
+            cell = WriteOnlyCell(page, piece)
+            cell.data_type = "s"  # never a formula
+            yield cell
+
+    page.append([next(as_text(name)) for name in header])
+    for row in rows:
+        page.append([*map(float, row[:-1]), *as_text(row[-1])])
+    with atomic_write(path) as file:
+        book.save(file)

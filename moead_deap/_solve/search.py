@@ -1,0 +1,83 @@
+"""Reading a file of either kind, and running a preset on it."""
+
+import math
+import os
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import _fronts, knapsack, presets, weights
+from ..algorithms import eaMOEAD
+from ..archive import Archive
+from ..errors import InputError
+from ..knapsack import formats, tables
+from ..knapsack.formats import Source
+from ..schedules import Progress
+
+DEFAULT_SECONDS, PAPER_GENERATIONS = 10.0, 5000
+
+
+class Result(NamedTuple):
+    archive: Archive
+    logbook: Any
+    local_search: knapsack.ParetoSearch | None
+
+
+def load(path: str | os.PathLike[str] | None, request: tables.Request) -> Source:
+    """A table if any of its options is given, else a benchmark file; without a path, a generated instance."""
+    if path is None:
+        if any(request):
+            raise InputError("the column options need a table to read: name its file")
+        return Source(knapsack.generate(), "generated, with seed 0")
+    if any(request):
+        return tables.load_table(path, request)
+    if not str(path).lower().endswith((".xlsx", ".xls")):
+        try:
+            return formats.load(path)
+        except InputError as error:
+            if not str(path).lower().endswith((".csv", ".tsv")):
+                hint = "; for a table, give --maximize or --minimize" * isinstance(error, formats.UnknownFormat)
+                raise InputError(f"{error}{hint}") from None
+    return tables.load_table(path, request)  # which says what it lacks
+
+
+def solve(
+    source: Source,
+    algorithm: str,
+    generations: int | None,
+    seconds: float | None,
+    seed: int,
+    most_solutions: int | None,
+    watch: Callable[[Progress], bool],
+) -> Result:
+    """Run a preset until its budget is spent or `watch` says so. `seconds` includes writing the answer."""
+    instance = source.instance
+    toolbox = knapsack.make_toolbox(instance)
+    options = presets.apply(algorithm, toolbox)
+    archive = options.get("halloffame")
+    local_search = None if archive is None else toolbox.improve.func
+    if generations is None and seconds is None:
+        generations, seconds = (PAPER_GENERATIONS, None) if archive is None else (None, DEFAULT_SECONDS)
+    # What the answer needs is compiled now, so that it comes at once after the budget or Ctrl-C.
+    _fronts.thin(np.eye(5)[:, :2] + np.arange(5.0)[:, None], 3)
+    Archive().update([knapsack.Relaxation(knapsack.generate(2, 1)).solve([1.0]).individual])
+    # Seconds to write a row, roughly. A workbook is far slower than CSV.
+    row_cost = 1e-6 * (10 + 0.05 * instance.items + (200 if source.is_table else 0))
+
+    def stop(progress: Progress) -> bool:
+        if watch(progress):
+            return True
+        if archive is None or local_search is None:
+            return False
+        writing = min(len(archive), most_solutions or math.inf) * row_cost
+        return local_search.finished or (seconds is not None and progress.seconds + writing >= seconds)
+
+    size = weights.paper_size(instance.objectives)
+    population, logbook = eaMOEAD(
+        size, toolbox, ngen=generations, max_seconds=seconds, seed=seed, callback=stop, **options
+    )
+    if archive is None:  # the paper's algorithms answer with their final population
+        archive = Archive()
+        archive.update(population)
+    return Result(archive, logbook, local_search)

@@ -1,0 +1,91 @@
+"""What there is to say about a file and about an answer, as pairs of a label and a text."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import analysis, knapsack
+from ..knapsack.formats import Source
+from ..knapsack.local_search import spread_weights
+from .search import Result
+
+Facts = list[tuple[str, str]]
+
+
+def of_file(source: Source) -> Facts:
+    instance = source.instance
+    facts = [
+        ("format", source.format),
+        ("size", f"{instance.items} items, {instance.objectives} objectives, {instance.constraints} constraints"),
+    ]
+    return facts + [("note", note) for note in source.notes]
+
+
+def of_columns(source: Source) -> Facts:
+    instance = source.instance
+    profits, weights = instance._tables.totals(np.ones((1, instance.items), dtype=bool))
+    facts = [
+        ("minimize" if j in instance.minimize else "maximize", f"{name}: total {total}")
+        for j, (name, (total,)) in enumerate(zip(instance.objective_names, profits, strict=True))
+    ]
+    for name, (total,), capacity in zip(instance.constraint_names, weights, instance.capacities.tolist(), strict=True):
+        facts.append(("limit", f"{name}: total {total}, capacity {str(capacity).removesuffix('.0')}"))
+    if source.is_table:
+        names = instance.item_names
+        facts.append(("items", "; ".join(names if len(names) <= 6 else (*names[:3], "...", *names[-2:]))))
+    if source.front is not None:
+        facts.append(("front", f"{len(source.front)} points"))
+    return facts
+
+
+def of_run(result: Result, algorithm: str, seed: int, written: int) -> Facts:
+    log, found = result.logbook, len(result.archive)
+    work = f"{len(log) - 1} generations, {sum(log.select('nevals'))} evaluations, {log.seconds:.2f} s"
+    if result.local_search is not None:
+        work += ", local search included"
+    solutions = f"{written}" + f", spread over the {found} found" * (written < found)
+    return [("algorithm", f"{algorithm}, seed {seed}, {log.execution}"), ("search", work), ("solutions", solutions)]
+
+
+def of_quality(instance: knapsack.Instance, result: Result, written: np.ndarray, exact: np.ndarray | None) -> Facts:
+    """Against the exact front if there is one, else by the gap to the LP bounds."""
+    if exact is not None:
+        return _against_front(instance, written, exact)
+    if result.local_search is not None and result.local_search.finished:
+        whole = "this is" if len(written) == len(result.archive) else "they are from"
+        return [("quality", f"{whole} the exact front: every choice of items was tried")]
+    relaxations = result.local_search.relaxations if result.local_search is not None else []
+    if not relaxations:
+        solver = knapsack.Relaxation(instance)
+        count = int(np.clip(30_000 // instance.items, 1, 30))
+        relaxations = [solver.solve(weight) for weight in spread_weights(instance.objectives)[:count]]
+    gaps = [_gap(relaxed, written) for relaxed in relaxations]
+    text = f"{np.mean(gaps):.4%} on average and {max(gaps):.4%} at most, over {len(gaps)} weighted sums"
+    return [("gap to LP bound", text)]
+
+
+def _gap(relaxed: knapsack.Relaxed, points: np.ndarray) -> float:
+    """Relative to the bound; if objectives pull against each other, so that it may be near zero, to their size."""
+    best = float(np.einsum("sj,j->s", points, relaxed.factors).max())
+    size = abs(relaxed.bound)
+    if (relaxed.factors < 0).any():
+        size = max(size, float(np.abs(relaxed.factors) @ np.abs(points[[0, -1]]).max(axis=0)))
+    return max(0.0, relaxed.bound - best) / max(size, abs(best), 1e-300)
+
+
+def _against_front(instance: knapsack.Instance, points: np.ndarray, exact: np.ndarray) -> Facts:
+    options: dict[str, Any] = {"maximize": [direction > 0 for direction in instance.directions]}
+    wanted, have = set(map(tuple, exact.tolist())), set(map(tuple, points.tolist()))
+    hits = len(wanted & have)
+    facts = [("exact points", f"{hits} of {len(wanted)} ({hits / len(wanted):.1%})")]
+    if wanted == have:
+        return [*facts, ("hypervolume", "1.000000 of the exact front's")]
+    ours, best = (analysis.hypervolume(front, instance.worst_point, **options) for front in (points, exact))
+    if ours.estimated != best.estimated:  # the same random directions for both, so that their errors cancel
+        options["samples"] = 10_000
+        ours, best = (analysis.hypervolume(front, instance.worst_point, **options) for front in (points, exact))
+    if best > 0:
+        facts.append(("hypervolume", f"{ours / best:.6f} of the exact front's" + " (estimated)" * best.estimated))
+    if ours > best * (1 + (1e-2 if best.estimated else 1e-12)):
+        facts.append(("note", "the answer beats the reference, so that is not the exact front of this instance"))
+    return facts

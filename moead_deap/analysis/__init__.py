@@ -1,0 +1,6 @@
+"""Quality indicators and statistics for comparing runs."""
+
+from .indicators import Volume, epsilon, hv_n, hypervolume, igd_plus, nondominated
+from .statistics import Comparison, compare, friedman
+
+__all__ = ["Comparison", "Volume", "compare", "epsilon", "friedman", "hv_n", "hypervolume", "igd_plus", "nondominated"]

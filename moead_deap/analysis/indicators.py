@@ -1,0 +1,113 @@
+"""Quality indicators, through moocore. Points are rows; `maximize` is one truth value, or one per objective."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+
+# The most points whose exact hypervolume takes about a second, by number of objectives. Beyond 9, none.
+_EXACT_UP_TO = {1: np.inf, 2: np.inf, 3: np.inf, 4: 30_000, 5: 5_000, 6: 1_500, 7: 500, 8: 250, 9: 120}
+Directions = bool | Sequence[bool]
+
+
+class Volume(float):
+    """A hypervolume. `estimated` says whether it is a seeded Monte Carlo estimate, and so does its `repr`."""
+
+    estimated: bool
+
+    def __new__(cls, value: float, estimated: bool = False) -> "Volume":
+        volume = super().__new__(cls, value)
+        volume.estimated = estimated
+        return volume
+
+    def __repr__(self) -> str:
+        return float.__repr__(self) + (" (estimated)" if self.estimated else "")
+
+
+def nondominated(points: Any, *, maximize: Directions = False) -> np.ndarray:
+    """The distinct points that no other dominates."""
+    minimized = _minimized(points, maximize)
+    return _minimized(minimized[_undominated(minimized)], maximize)
+
+
+def hypervolume(points: Any, reference: Any, *, maximize: Directions = False, samples: int | None = None) -> Volume:
+    """The volume that the points dominate, up to `reference`. Points that do not dominate it add nothing.
+
+    It is exact where that takes about a second. Otherwise, as always from 10 objectives on, or if `samples` is given,
+    it is estimated from that many random directions with a fixed seed.
+    """
+    import moocore
+
+    corner = _minimized([reference], maximize)[0]
+    inside = _minimized(points, maximize, len(corner))
+    inside = inside[(inside < corner).all(axis=1)]
+    if not len(inside) or len(corner) == 1:
+        return Volume(float((corner - inside).max(initial=0.0)))
+    inside = inside[_undominated(inside)]
+    if samples is None and len(inside) <= _EXACT_UP_TO.get(len(corner), 0):
+        return Volume(moocore.hypervolume(inside, ref=corner))
+    sides = corner - inside.min(axis=0)  # in a cube, random directions meet the front evenly
+    samples = samples or int(np.clip(3e8 // inside.size, 2_000, 100_000))
+    unit = moocore.hv_approx((inside - corner) / sides, ref=0 * corner, nsamples=samples, seed=0, method="DZ2019-MC")
+    return Volume(unit * sides.prod(), estimated=True)
+
+
+def hv_n(sets: Sequence[Any], *, maximize: Directions = False) -> list[Volume]:
+    """The paper's normalized hypervolume of each set of points, from 0 to 1.
+
+    The non-dominated points of all the sets together span a box. A set scores the share of it that it dominates, so
+    its score depends on the others. An objective in which the box is flat is left out for points that reach it.
+    """
+    minimized = [_minimized(points, maximize) for points in sets]
+    if not any(map(len, minimized)):
+        return [Volume(0.0)] * len(sets)
+    front = nondominated(np.vstack([points for points in minimized if len(points)]))
+    ideal, worst = front.min(axis=0), front.max(axis=0)
+    wide = worst > ideal
+    volumes = []
+    for points in minimized:
+        points = points.reshape(-1, len(ideal))
+        scaled = (points - ideal)[(points <= worst).all(axis=1)][:, wide] / (worst - ideal)[wide]
+        volumes.append(hypervolume(scaled, np.ones(wide.sum())) if wide.any() else Volume(float(len(scaled) > 0)))
+    return volumes
+
+
+def igd_plus(points: Any, front: Any, *, maximize: Directions = False) -> float:
+    """The mean, over the points of `front`, of the distance to the region that `points` dominate."""
+    return _against_front("igd_plus", points, front, maximize)
+
+
+def epsilon(points: Any, front: Any, *, maximize: Directions = False) -> float:
+    """Additive ε: the least amount by which `points` must improve in all objectives to cover `front`."""
+    return _against_front("epsilon_additive", points, front, maximize)
+
+
+def _against_front(indicator: str, points: Any, front: Any, maximize: Directions) -> float:
+    import moocore
+
+    wanted = _minimized(front, maximize)
+    found = _minimized(points, maximize, wanted.shape[1])
+    if not len(found) or wanted.shape[1] == 1:
+        return max(0.0, float(found.min(initial=np.inf) - wanted.min()))
+    return float(getattr(moocore, indicator)(found, ref=wanted))
+
+
+def _undominated(points: np.ndarray) -> np.ndarray:
+    import moocore
+
+    if len(points) < 2 or points.shape[1] == 1:
+        return np.argsort(points[:, 0])[:1]
+    return np.flatnonzero(moocore.is_nondominated(points))
+
+
+def _minimized(points: Any, maximize: Directions, objectives: int | None = None) -> np.ndarray:
+    array = np.array(points, dtype=float)
+    if array.size == 0:
+        return np.empty((0, objectives or (array.shape[1] if array.ndim == 2 else np.size(maximize))))
+    if array.ndim != 2 or objectives not in (None, array.shape[1]) or np.size(maximize) not in (1, array.shape[1]):
+        raise InputError(f"expected a row per point and as many objectives everywhere, got shape {array.shape}")
+    if not np.isfinite(array).all():
+        raise InputError("objective values must be finite")
+    return np.where(maximize, -array, array) + 0.0

@@ -1,0 +1,44 @@
+"""`moead-deap`: arguments in, text out."""
+
+import sys
+
+import typer
+
+from .. import __version__
+from ..errors import InputError
+from . import _knapsack, _studies
+from ._console import complain
+
+__all__ = ["main"]
+
+_app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for _command in (_knapsack.solve, _knapsack.inspect, _knapsack.generate, _studies.experiment, _studies.report):
+    _app.command()(_command)
+_app.command("list")(_studies.list_names)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"moead-deap {__version__}")
+        raise typer.Exit
+
+
+@_app.callback()
+def _top(version: bool = typer.Option(False, "--version", callback=_show_version, help="Show the version.")) -> None:
+    """MOEA/D for multi-objective knapsacks, and studies that compare its variants."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit with 0, with 1 if a run of a study failed, with 2 after a user's mistake, or with 130 after Ctrl-C."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        status = _app(arguments or ["--help"], prog_name="moead-deap", standalone_mode=False)
+    except InputError as error:
+        status = complain(str(error))
+    except (KeyboardInterrupt, typer.Abort):
+        status = 130
+    except Exception as error:
+        if not hasattr(error, "format_message"):  # typer does not export the class of its usage errors
+            raise
+        status = complain(error.format_message())
+    sys.exit(status or 0)

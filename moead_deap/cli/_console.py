@@ -1,0 +1,75 @@
+"""Printing, the progress bar and Ctrl-C."""
+
+import contextlib
+import os
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TextIO
+
+from .._text import for_terminal
+
+
+def say(text: str, stream: TextIO | None = None) -> None:
+    stream = stream or sys.stdout
+    encoding = stream.encoding or "utf-8"
+    print(for_terminal(text).encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+
+
+def warn(text: str) -> None:
+    say(text, sys.stderr)
+
+
+def complain(text: str) -> int:
+    """Report a user's mistake, and return the exit status for it."""
+    warn(f"error: {text}")
+    return 2
+
+
+def show(facts: Iterable[tuple[str, str]]) -> None:
+    for label, text in facts:
+        say(f"{label + ':':<17}{text}")
+
+
+@contextlib.contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
+    """A function that takes the share done. It draws on standard error, and only on a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda share: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task, drawn = bar.add_task("Preparing (the first run compiles)", total=None), 0.0
+
+        def update(share: float) -> None:
+            nonlocal drawn
+            if time.monotonic() - drawn > 0.05:
+                bar.update(task, description=label, total=1.0, completed=share)
+                drawn = time.monotonic()
+
+        yield update
+
+
+class Interruption:
+    """Inside `with`, Ctrl-C sets `asked` once `searching` is true. Before that, or twice, it ends the process."""
+
+    asked = searching = False
+
+    def __enter__(self) -> "Interruption":
+        self._usual = signal.signal(signal.SIGINT, self._handle)
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        signal.signal(signal.SIGINT, self._usual)
+
+    def _handle(self, *details: Any) -> None:
+        restore_cursor = b"\x1b[?25h\n" * os.isatty(2)
+        if self.asked or not self.searching:
+            # An exception could land in one of LLVM's callbacks, which would swallow it.
+            os.write(2, restore_cursor + b"interrupted" + b" before the search began" * (not self.searching) + b"\n")
+            os._exit(130)
+        self.asked = True
+        os.write(2, b"interrupted: writing the front so far\n")

@@ -1,0 +1,141 @@
+"""The names that a config can use, and the user's own by import path."""
+
+import contextlib
+import importlib
+import inspect
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import cloudpickle
+
+from .. import continuous, knapsack, presets, scalarizing, schedules, selection, variation, weights
+from ..errors import InputError, unknown
+from ..parts import Part
+
+_PARTS = [
+    *(getattr(module, name) for module in (scalarizing, selection, variation) for name in module.__all__),
+    knapsack.repair,
+    continuous.clip,
+]
+BUILT_IN: dict[str, dict[str, Any]] = {
+    "schedule": {
+        "steady-state": schedules.SteadyState,
+        "generational": schedules.Generational,
+        "two-stage": schedules.TwoStage,
+        "probabilistic": schedules.Probabilistic,
+        "alternating": schedules.Alternating,
+        "decaying": schedules.Decaying,
+        "adaptive": schedules.Adaptive,
+    },
+    "weights": {
+        name: getattr(weights, name) for name in weights.__all__ if name not in ("neighborhoods", "paper_size")
+    },
+}
+for _part in _PARTS:
+    BUILT_IN.setdefault(_part._slot, {})[_part.__name__] = _part
+# What the problem supplies to a part or a weight design that takes it.
+SUPPLIED = ("instance", "low", "up", "size", "objectives")
+
+
+def catalog() -> dict[str, list[tuple[str, str, str]]]:
+    """For each config key, what it can name: the name, its parameters with their defaults, and what it does."""
+    listing = {"preset": [(name, "", presets.describe(name)) for name in presets.NAMES]}
+    for key, things in BUILT_IN.items():
+        listing[key] = [(name, _signature(key, thing), _summary(thing)) for name, thing in things.items()]
+    listing["problems.name"] = [
+        (name, f"variables={problem.variables}, objectives={problem.objectives}", "")
+        for name, problem in zip(continuous.NAMES, map(continuous.benchmark, continuous.NAMES), strict=True)
+    ]
+    return listing
+
+
+def parameters_of(thing: Any) -> dict[str, inspect.Parameter]:
+    """What a config may set; for a plain function, all of its arguments."""
+    if isinstance(thing, Part):
+        leading = thing._leading(dict.fromkeys(SUPPLIED))
+        return {name: thing._parameters[name] for name in thing._own_names(leading)}
+    try:
+        return dict(inspect.signature(thing).parameters)
+    except (TypeError, ValueError):
+        return {}
+
+
+def _signature(key: str, thing: Any) -> str:
+    own = (parameter for name, parameter in parameters_of(thing).items() if name not in SUPPLIED)
+    return ", ".join(p.name if p.default is p.empty else f"{p.name}={p.default}" for p in own)
+
+
+def _summary(thing: Any) -> str:
+    return " ".join(inspect.cleandoc(thing.__doc__).split("\n\n")[0].replace("`", "").split())
+
+
+def find(key: str, name: str) -> Any:
+    """A built-in by name, or anything by `module:attribute`."""
+    if ":" not in name:
+        if key not in BUILT_IN:
+            raise InputError(f"{key} has no built-in parts; name yours as 'module:function', got {name!r}")
+        if name not in BUILT_IN[key]:
+            raise unknown(key, name, BUILT_IN[key])
+        return BUILT_IN[key][name]
+    module_name, _, attribute = name.partition(":")
+    try:
+        module = importlib.import_module(module_name)
+    except Exception as error:
+        raise InputError(f"cannot import {module_name!r}: {type(error).__name__}: {error}") from None
+    if not callable(getattr(module, attribute, None)):
+        raise unknown(f"function of {module_name}", attribute, [name for name in dir(module) if name[0] != "_"])
+    return getattr(module, attribute)
+
+
+@contextlib.contextmanager
+def importing_from(folder: Path) -> Iterator[None]:
+    """Let import paths find modules in `folder` and the working directory. They are read anew for each study."""
+    before, places = set(sys.modules), [str(folder.resolve()), str(Path.cwd())]
+    sys.path[:0] = places
+    importlib.invalidate_caches()
+    try:
+        yield
+    finally:
+        for place in places:
+            sys.path.remove(place)
+        for module in list(sys.modules.values()):
+            if _is_users(module) and module.__name__ not in before:
+                sys.modules.pop(module.__name__, None)
+
+
+def users_modules(name: str) -> list[ModuleType]:
+    """The module of an import path and those that it draws on, as far as they are no installed libraries."""
+    found: list[ModuleType] = []
+    waiting = [sys.modules.get(name.partition(":")[0])] if ":" in name else []
+    while waiting:
+        module = waiting.pop()
+        if module is not None and _is_users(module) and module not in found:
+            found.append(module)
+            for value in vars(module).values():
+                home = getattr(value, "__module__", None) if callable(value) else None
+                waiting.append(value if isinstance(value, ModuleType) else sys.modules.get(str(home)))
+    return found
+
+
+def pickle_with(modules: list[ModuleType], value: Any) -> bytes:
+    """Pickle `value` with the code of these modules inside, for a worker that has no copy of them."""
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        return bytes(cloudpickle.dumps(value))
+    except Exception as error:
+        raise InputError(f"its parts cannot be sent to a worker: {error}") from None
+    finally:
+        for module in set(modules):
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+def _is_users(module: Any) -> bool:
+    file = getattr(module, "__dict__", {}).get("__file__")
+    if not isinstance(file, str) or not file.endswith(".py") or not Path(file).is_file():
+        return False
+    library = module.__name__.split(".")[0] in (*sys.stdlib_module_names, __name__.split(".")[0])
+    return not library and {"site-packages", "dist-packages"}.isdisjoint(Path(file).parts)

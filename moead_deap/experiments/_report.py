@@ -1,0 +1,79 @@
+"""Writing `runs.csv`, the tables, the figures and the page that holds them all."""
+
+import base64
+import json
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from .._files import PathLike, write_bytes, write_text
+from . import _markup, _store, _tables
+from ._results import Results
+
+_WRITERS = {"csv": _markup.as_csv, "md": _markup.as_markdown, "tex": _markup.as_latex}
+
+
+def report(folder: PathLike, *, notify: Callable[[str], Any] = warnings.warn) -> Path:
+    """Build a study's report again from its stored runs, and return the path of `report.html`.
+
+    `notify` is called with a line about each damaged file, which is left out.
+    """
+    _store.read_study(folder)  # before the lock makes a folder where there is none
+    with _store.locked(folder, notify) as path:
+        return write(path, notify)
+
+
+def write(folder: Path, notify: _store.Notify) -> Path:
+    import jinja2
+
+    results = Results(folder, notify)
+    write_text(folder / "runs.csv", _tables.runs_csv(results))
+    tables, written = list(_tables.all_tables(results)), []
+    for table in tables:
+        for suffix, as_text in _WRITERS.items():
+            written.append(f"tables/{table.name}.{suffix}")
+            write_text(folder / written[-1], as_text(table))
+    sections = _write_figures(folder, results, written)
+    _remove_outdated(folder, written)
+    template = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
+    page = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(template)
+    runs = [run.stored for run in results]
+    facts = {
+        "finished": len(runs),
+        "planned": results.study["runs"] * len(results.study["cells"]),
+        "versions": sorted({", ".join(map(" ".join, run.versions.items())) for run in runs}),
+        "settings": {(run.algorithm, run.problem): run.settings for run in runs},
+    }
+    write_text(folder / "report.html", page.render(study=results.study, tables=tables, sections=sections, **facts))
+    return folder / "report.html"
+
+
+def _write_figures(folder: Path, results: Results, written: list[str]) -> dict[str, list[dict[str, str]]]:
+    from ..analysis import _plots
+    from ._figures import all_figures
+
+    sections: dict[str, list[dict[str, str]]] = {}
+    with _plots.style():
+        for picture in all_figures(results):
+            for kind in ("pdf", "png"):
+                data = _plots.render(picture.figure, kind)
+                written.append(f"figures/{picture.name}.{kind}")
+                write_bytes(folder / written[-1], data)
+                picture.figure.set_layout_engine("none")  # once is enough
+            shown = {"caption": picture.caption, "name": picture.name, "png": base64.b64encode(data).decode()}
+            sections.setdefault(picture.section, []).append(shown | {"width": f"{picture.figure.get_figwidth():.1f}"})
+    return sections
+
+
+def _remove_outdated(folder: Path, written: list[str]) -> None:
+    """Delete what the last report wrote and this one did not, and nothing that the user put there."""
+    index = folder / ".report-files.json"
+    try:
+        outdated = set(json.loads(index.read_text())) - set(written)
+    except (OSError, ValueError, TypeError):
+        outdated = set()
+    for path in (*folder.glob("tables/*"), *folder.glob("figures/*")):
+        if path.relative_to(folder).as_posix() in outdated:
+            path.unlink()
+    write_text(index, json.dumps(written))

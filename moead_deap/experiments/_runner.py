@@ -1,0 +1,93 @@
+"""Running the runs that a study's folder still lacks."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from concurrent.futures import as_completed
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .._files import PathLike
+from .._stored import DamagedFile
+from ..errors import check_count
+from . import _executors, _report, _store, _worker
+from ._study import Cell, Study, plan
+
+QUICK = Path(__file__).with_name("quick.toml")
+
+
+class Outcome(NamedTuple):
+    """What one call of `run` did."""
+
+    computed: int
+    reused: int
+    failures: list[str]  # a line per run that raised or died; the next call tries those again
+    report: Path | None  # None if no run has finished
+
+
+def run(
+    config: PathLike | Mapping[str, Any] | None,
+    out: PathLike,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], Any] | None = None,
+    notify: Callable[[str], Any] = warnings.warn,
+) -> Outcome:
+    """Run or resume a study in the folder `out`, then write its report.
+
+    Args:
+        config: a TOML file, the same as a dictionary, or None for a quick built-in study.
+        jobs: how many processes to use; by default one per core.
+        scheduler: the address of a Dask scheduler to use instead. Its workers need this package and no shared disk.
+        progress: called with the numbers of runs done and to do.
+        notify: called with a line about each damaged file and failed run.
+    """
+    if jobs is not None:
+        check_count("jobs", jobs, 1, 1024)
+    study = plan(QUICK if config is None else config)
+    with _store.locked(out, notify) as folder:
+        wanted = {(cell.key, number): cell for number in range(1, study.runs + 1) for cell in study.cells}
+        missing = [(cell, number) for (key, number), cell in wanted.items() if not _has(folder, key, number, notify)]
+        _store.write_study(folder, study)
+        failures = []
+        if missing:
+            with _executors.opened(jobs, scheduler) as executor:
+                failures = _compute(study, missing, executor, folder, progress or (lambda done, total: None), notify)
+        page = _report.write(folder, notify) if len(failures) < len(wanted) else None
+    return Outcome(len(missing) - len(failures), len(wanted) - len(missing), failures, page)
+
+
+def _has(folder: Path, key: str, number: int, notify: _store.Notify) -> bool:
+    try:
+        return _store.read_run(folder, key, number) is not None
+    except DamagedFile as error:
+        notify(f"{error}; running it again")
+        return False
+
+
+def _compute(
+    study: Study,
+    missing: list[tuple[Cell, int]],
+    executor: Any,
+    folder: Path,
+    progress: Callable[[int, int], Any],
+    notify: _store.Notify,
+) -> list[str]:
+    """Store each result as it arrives, and return the failures."""
+    pending = {
+        executor.submit(_worker.execute, cell.recipe, study.seed_of(cell, number)): (cell, number)
+        for cell, number in missing
+    }
+    failures = []
+    progress(0, len(missing))
+    for future in as_completed(pending):
+        cell, number = pending.pop(future)
+        try:
+            result = future.result()
+        except (Exception, SystemExit) as error:
+            failures.append(f"{cell.algorithm} on {cell.problem.label}, run {number}: {type(error).__name__}: {error}")
+            notify(f"failed: {failures[-1]}")
+        else:
+            _store.write_run(folder, cell, number, result)
+        progress(len(missing) - len(pending), len(missing))
+    return failures

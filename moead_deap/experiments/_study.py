@@ -1,0 +1,153 @@
+"""From a config to the list of cells, each one algorithm on one problem. Every mistake is found here."""
+
+import collections
+import contextlib
+import hashlib
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .. import presets
+from .._files import PathLike
+from ..algorithms._options import Options
+from ..algorithms._run import Run
+from ..errors import InputError
+from . import _catalog, _config, _problems
+from ._config import Place, spell
+from ._setup import Choice, Recipe
+
+_OPTIONS = {"generations": "ngen", "evaluations": "max_evaluations"}
+_OPTIONS |= {name: name for name in ("neighborhood_size", "normalize", "cxpb", "mutpb")}
+
+
+@dataclass
+class Algorithm:
+    label: str
+    family: str  # its name in the config
+    swept: dict[str, Any]
+    table: _config.Algorithm
+
+
+@dataclass
+class Cell:
+    problem: _problems.Problem
+    algorithm: str
+    settings: dict[str, Any]
+    key: str  # a digest of the study's seed, the problem and the settings
+    recipe: bytes
+
+
+@dataclass
+class Study:
+    title: str
+    runs: int
+    seed: int
+    problems: list[_problems.Problem]
+    algorithms: list[Algorithm]
+    cells: list[Cell]
+
+    def seed_of(self, cell: Cell, run: int) -> int:
+        """The same for every algorithm, and short enough to survive a spreadsheet."""
+        return int(_digest([self.seed, cell.problem.checksum, run])[:12], 16)
+
+
+def plan(config: PathLike | Mapping[str, Any]) -> Study:
+    if isinstance(config, Mapping):
+        return _plan(dict(config), Path())
+    table = _config.read(config)
+    with _at(str(config)):
+        return _plan(table, Path(config).parent)
+
+
+def _plan(table: dict[str, Any], folder: Path) -> Study:
+    top = _config.validate(_config.Study, table, ())
+    problems = list(_each_problem(top.problems, folder))
+    defaults = {key: value for key, value in table.items() if key in _config.Algorithm.model_fields}
+    for variant, _ in _config.variants(defaults, ()):
+        _config.validate(_config.Algorithm, variant, ())
+    algorithms = [entry for name, own in top.algorithms.items() for entry in _each_algorithm(name, own, defaults)]
+    if len(problems) * len(algorithms) > _config.MAX_VARIANTS:
+        raise InputError(f"the sweeps give more than {_config.MAX_VARIANTS:,} pairs of a problem and an algorithm")
+    for kind, entries, remedy in (("problems", problems, "give one a label"), ("algorithms", algorithms, "drop one")):
+        label, count = collections.Counter(entry.label for entry in entries).most_common(1)[0]  # type: ignore[attr-defined]
+        if count > 1:
+            raise InputError(f"{kind}: two are called {label!r}; {remedy}")
+    with _catalog.importing_from(folder):
+        choices = [_choices(algorithm) for algorithm in algorithms]  # all names, before anything is compiled
+        cells = [
+            _cell(problem, algorithm, chosen, top.seed)
+            for problem in problems
+            for algorithm, chosen in zip(algorithms, choices, strict=True)
+        ]
+    return Study(top.title, top.runs, top.seed, problems, algorithms, cells)
+
+
+def _each_problem(tables: list[dict[str, Any]], folder: Path) -> Iterator[_problems.Problem]:
+    for number, table in enumerate(tables):
+        for variant, swept in _config.variants(table, ("problems", number)):
+            checked = _config.validate(_config.Problem, variant, ("problems", number))
+            checked.label = checked.label and _labeled(checked.label, swept)
+            with _at(("problems", number)):
+                yield _problems.build(checked, folder)
+
+
+def _each_algorithm(name: str, own: dict[str, Any], defaults: dict[str, Any]) -> Iterator[Algorithm]:
+    budgets = {"generations", "evaluations"}
+    inherited = {key: value for key, value in defaults.items() if not (key in budgets and budgets & own.keys())}
+    for variant, swept in _config.variants(inherited | own, ("algorithms", name)):
+        table = _config.validate(_config.Algorithm, variant, ("algorithms", name))
+        if not budgets & variant.keys():
+            raise InputError(f"{spell(('algorithms', name))}: no budget; set generations or evaluations")
+        yield Algorithm(_labeled(name, swept), name, swept, table)
+
+
+def _labeled(name: str, swept: dict[str, Any]) -> str:
+    """The name with the swept values, each under the last word of its key where that is clear."""
+    short = [key.removesuffix(".name").rpartition(".")[2] for key in swept]
+    keys = [word if short.count(word) == 1 else key for word, key in zip(short, swept, strict=True)]
+    values = ", ".join(f"{key}={value}" for key, value in zip(keys, swept.values(), strict=True))
+    return f"{name} ({values})" if swept else name
+
+
+def _choices(algorithm: Algorithm) -> dict[str, Choice]:
+    with _at(("algorithms", algorithm.family, "preset")):
+        presets.describe(algorithm.table.preset)
+    choices = {}
+    for key, named in algorithm.table:
+        if isinstance(named, _config.Named):
+            with _at(("algorithms", algorithm.family, key)):
+                choices[key] = Choice(named.name, _catalog.find(key, named.name), dict(named.model_extra or {}))
+    return choices
+
+
+def _cell(problem: _problems.Problem, algorithm: Algorithm, choices: dict[str, Choice], seed: int) -> Cell:
+    table = algorithm.table
+    given = {option: getattr(table, key) for key, option in _OPTIONS.items() if getattr(table, key) is not None}
+    recipe = Recipe(problem, table.preset, table.population, given, choices)
+    modules = [module for choice in choices.values() for module in _catalog.users_modules(choice.name)]
+    with _at(f"{spell(('algorithms', algorithm.family))}, on {problem.label}"):
+        size, toolbox, options = recipe.assemble()
+        # Setting a run up checks every part and parameter, and fills the cache of machine code for the workers.
+        Run(size, toolbox, Options(**options, seed=0), evaluates=True)
+        if (table.evaluations or size) < size:
+            raise InputError(f"evaluations is {table.evaluations}, but the first population alone needs {size}")
+        pickled = _catalog.pickle_with(modules, recipe)
+    settings = recipe.settings(size, toolbox, options)
+    if modules:  # an edit to the user's code is a change of settings
+        settings["code"] = {m.__name__: _digest(Path(str(m.__file__)).read_text(errors="replace")) for m in modules}
+    return Cell(problem, algorithm.label, settings, _digest([seed, problem.checksum, settings])[:20], pickled)
+
+
+def _digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
+
+
+@contextlib.contextmanager
+def _at(place: Place | str) -> Iterator[None]:
+    """Put the place in front of any mistake found inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place if isinstance(place, str) else spell(place)}: {error}") from None
