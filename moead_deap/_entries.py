@@ -37,6 +37,11 @@ def observe(context: int, parameters: int, first: int, stop: int) -> int:
     return 0
 
 
+def replace(context: int, parameters: int, subproblem: int, row: int) -> int:
+    block_at(context, CONTEXT)._replace(subproblem, row)
+    return 0
+
+
 def mate(context: int, parameters: int, row: int) -> int:
     rows = block_at(context, CONTEXT)
     return _count_children(CALL(rows.genes, row, rows.rng, block_at(parameters, PARAMETERS)), rows.genes, row)

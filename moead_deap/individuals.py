@@ -24,8 +24,8 @@ class Fitness(base.Fitness):
         self.weights = tuple(weights)
 
     def __deepcopy__(self, memo: Any) -> "Fitness":
-        twin = type(self)(self.weights)
-        twin.wvalues = self.wvalues
+        twin = object.__new__(type(self))
+        twin.weights, twin.wvalues = self.weights, self.wvalues
         return twin
 
 
@@ -67,8 +67,8 @@ class Individual(SlicesCopy):
 
     def __deepcopy__(self, memo: Any) -> "Individual":
         twin = self.copy()
-        for name, value in vars(self).items():
-            setattr(twin, name, value.__deepcopy__(memo) if name == "fitness" else copy.deepcopy(value, memo))
+        for name, value in self.__dict__.items():
+            twin.__dict__[name] = value.__deepcopy__(memo) if name == "fitness" else copy.deepcopy(value, memo)
         return twin
 
     def __reduce_ex__(self, protocol: Any) -> Any:

@@ -212,33 +212,43 @@ class OnIndividuals:
     ) -> None:
         self.part, self.parameters, self.count = part, parameters, count
         self.objectives, self.generator = objectives, generator
+        self.dtype: Any = None
+        self.shape: tuple[int, ...] = ()
         self.bound: dict[Any, tuple[Call, Rows, list[np.ndarray]]] = {}
 
-    def prepare(self, individual: Any) -> tuple[Call, Rows, list[np.ndarray]]:
-        """The part bound to rows that fit this individual."""
-        genes = individual if isinstance(individual, np.ndarray) else as_genes(individual)
-        kind = None if genes is None else (genes.dtype, genes.shape)
-        if kind not in self.bound:
-            if genes is None or as_genes(genes) is None:
-                raise self._refusal()
+    def prepare(self, individual: Any) -> None:
+        """Bind the part to rows that fit this individual."""
+        genes = as_genes(individual)
+        if genes is None:
+            raise self._refusal()
+        self.dtype, self.shape = genes.dtype, genes.shape
+        if (self.dtype, self.shape) not in self.bound:
             room = np.zeros((self.count, len(genes)), dtype=genes.dtype)
             rows = Rows(room, np.zeros((1, self.objectives)), np.zeros(1), self.generator)
-            self.bound[kind] = self.part._bind(rows, self.parameters, self.count), rows, list(room)
-        return self.bound[kind]
+            self.bound[self.dtype, self.shape] = self.part._bind(rows, self.parameters, self.count), rows, list(room)
+        self.call, self.rows, self.room = self.bound[self.dtype, self.shape]
 
     def __call__(self, *individuals: Any) -> Any:
-        call, rows, room = self.prepare(individuals[0])
-        for genes, individual in zip(room, individuals, strict=True):
-            if len(individual) != len(genes):
+        first = individuals[0]
+        is_array = isinstance(first, np.ndarray)
+        if not is_array or first.dtype is not self.dtype or first.shape != self.shape:
+            self.prepare(first)
+        room, slot = self.room, self.part._slot
+        room[0][...] = first
+        for k in range(1, self.count):
+            if len(individuals[k]) != len(first):
                 raise self._refusal()
-            genes[:] = individual
-        children = call(0) or 1
-        if self.part._slot == "evaluate":
-            return tuple(rows.objectives[0].tolist())
-        if self.part._slot == "violation":
-            return float(rows.violations[0])
+            room[k][...] = individuals[k]
+        children = self.call(0) or 1
+        if slot == "evaluate":
+            return tuple(self.rows.objectives[0].tolist())
+        if slot == "violation":
+            return float(self.rows.violations[0])
         for k in range(children):
-            write_genes(individuals[k], room[k])
+            if is_array:
+                individuals[k][...] = room[k]
+            else:
+                write_genes(individuals[k], room[k])
         return individuals[:children]
 
     def _refusal(self) -> InputError:

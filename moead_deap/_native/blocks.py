@@ -7,7 +7,7 @@ function that is written against a block's attributes runs unchanged in Python a
 
 import functools
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -60,16 +60,18 @@ class Block:
         self._words = np.array(words or [0], dtype=np.int64)
         self._integers = memoryview(self._words.data)
         self._address: int = self._words.ctypes.data
-        vars(self).update(fields)
+        for name, value in fields.items():
+            setattr(self, name, value)
 
-    def __getattr__(self, name: str) -> Any:
-        raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
+    if TYPE_CHECKING:  # at run time it would slow every attribute down
+
+        def __getattr__(self, name: str) -> Any: ...
 
     def _rebind(self, name: str, function: Callable[..., Any]) -> None:
         """Set a function field that needs this block's address, and so could not be given to the constructor."""
         offset = self._offsets[name]
         self._words[offset : offset + 3] = _encode(function)[1]
-        vars(self)[name] = function
+        setattr(self, name, function)
 
 
 class Counter:

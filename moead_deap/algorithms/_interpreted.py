@@ -19,6 +19,8 @@ from ..state import State
 from ._engine import Engine
 from ._slots import Slots
 
+_NUMBER = (int, float)
+
 
 class InterpretedEngine(Engine):
     def __init__(self, state: State, slots: Slots, cxpb: float, mutpb: float) -> None:
@@ -39,8 +41,19 @@ class InterpretedEngine(Engine):
             repair=functools.partial(self._change, "repair") if slots["repair"] else nothing,
             **self._common_parts(cxpb, mutpb),
         )
-        if isinstance(state._scalarize, Call):  # the same text, but it runs for every child
-            vars(state)["_observe"] = bind(_entries.observe, state, Block())
+        if isinstance(state._scalarize, Call):
+            self._compile_bookkeeping()
+
+    def _compile_bookkeeping(self) -> None:
+        """The state's two busiest methods run as machine code, from the same text. That cannot move individuals."""
+        state: Any = self.state
+        replace = bind(_entries.replace, state, Block())
+
+        def replace_with_individual(subproblem: int, row: int) -> None:
+            replace(subproblem, row)
+            self.rows[subproblem] = self.rows[row]
+
+        state._observe, state._replace = bind(_entries.observe, state, Block()), replace_with_individual
 
     def generation(self, generational: bool) -> Iterator[Sequence[int]]:
         gain = steps.begin(self.state, int(generational))
@@ -68,21 +81,19 @@ class InterpretedEngine(Engine):
         return batch
 
     def store(self, rows: Sequence[int], results: Any, violations: Any = None) -> None:
-        """Take what the evaluation of these rows gave. If it is refused, no individual has changed."""
+        """Take what the evaluation of these rows gave. If it is refused, it can be given again."""
         state = self.state
-        for name, given in (("results", results), ("violations", results if violations is None else violations)):
-            if not hasattr(given, "__len__") or len(given) != len(rows):
-                got = len(given) if hasattr(given, "__len__") else repr(given)
-                raise EvaluationError(f"{len(rows)} individuals need {len(rows)} {name}, got {got}")
-        checked = [self._checked(result, row) for row, result in zip(rows, results, strict=True)]
-        if violations is None:
-            self.measure_violation(rows)
-        else:
+        _check_length("results", results, len(rows))
+        checked = list(map(self._checked, results, rows))
+        if violations is not None:
+            _check_length("violations", violations, len(rows))
             self._store_violations(rows, violations)
+        elif self.constrained:
+            self.measure_violation(rows)
         for row, values in zip(rows, checked, strict=True):
-            if values is None or not math.isfinite(state.violations[row]):
+            if values is None or (self.constrained and not math.isfinite(state.violations[row])):
                 state.violations[row] = self.rows[row].violation = math.inf
-                values = self.values(row)
+                values = tuple(self.values(row))
             state.objectives[row] = self.rows[row].fitness.values = values
 
     def measure_violation(self, rows: Sequence[int]) -> None:
@@ -124,7 +135,7 @@ class InterpretedEngine(Engine):
     def _change(self, slot: str, row: int) -> None:
         individual = self.rows[row]
         result = self.call[slot](individual)
-        if type(result) in (tuple, list) and len(result) == 1 and not np.isscalar(result[0]):
+        if type(result) in (tuple, list) and len(result) == 1 and not isinstance(result[0], _NUMBER):
             result = result[0]
         if result is not None and result is not individual:
             self.rows[row] = result if hasattr(result, "fitness") else self._adopt(slot, result, individual)
@@ -146,11 +157,11 @@ class InterpretedEngine(Engine):
     def _checked(self, result: Any, row: int) -> tuple[float, ...] | None:
         """The result as finite floats, or None for one to reject."""
         try:
-            values = tuple(map(float, () if isinstance(result, str) else result))
+            values = tuple(result.tolist() if type(result) is np.ndarray else result)
+            if len(values) == self.objectives and all(map(math.isfinite, values)):
+                return tuple(map(float, values))
         except (TypeError, ValueError, OverflowError):
-            values = ()
-        if len(values) == self.objectives and all(map(math.isfinite, values)):
-            return values
+            pass
         if self.state._rejecting:
             return None
         raise invalid(f"evaluate must return {self.objectives} finite numbers", result, self.rows[row])
@@ -162,6 +173,12 @@ class InterpretedEngine(Engine):
             if not math.isfinite(total) and not self.state._rejecting:
                 raise invalid("violation must return finite numbers", amount, self.rows[row])
             self.state.violations[row] = self.rows[row].violation = total
+
+
+def _check_length(name: str, given: Any, count: int) -> None:
+    if not hasattr(given, "__len__") or len(given) != count:
+        got = len(given) if hasattr(given, "__len__") else repr(given)
+        raise EvaluationError(f"{count} individuals need {count} {name}, got {got}")
 
 
 def invalid(rule: str, result: Any, individual: Any) -> EvaluationError:

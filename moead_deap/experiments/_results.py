@@ -19,11 +19,11 @@ class Measure(NamedTuple):
 
 
 MEASURES = {
-    "hv_n": Measure("HV_n", "the dominated share of the box that the best points of all runs span", True),
-    "hv": Measure("Hypervolume", "measured from the problem's fixed reference point", True),
-    "igd_plus": Measure("IGD+", "the mean distance from the known front", False),
-    "epsilon": Measure("Additive ε", "the largest shortfall against the known front", False),
-    "seconds": Measure("Seconds", "per run, without compiling", False),
+    "hv_n": Measure("HV_n", "The dominated share of the box that the best points of all runs span", True),
+    "hv": Measure("Hypervolume", "Hypervolume from the problem's fixed reference point", True),
+    "igd_plus": Measure("IGD+", "The mean distance from the known front", False),
+    "epsilon": Measure("Additive ε", "The largest shortfall against the known front", False),
+    "seconds": Measure("Seconds", "Seconds per run, without compiling", False),
 }
 
 

@@ -41,7 +41,7 @@ def all_tables(results: Results) -> Iterator[Table]:
                 rows.append(_summary_row(results, problem, key, pairs))
                 tests += ([measure.name, problem, *_test_cells(pair)] for pair in pairs)
         direction = "Larger" if measure.larger_is_better else "Smaller"
-        caption = f"Mean ± standard deviation of {measure.name}, {measure.meaning}. {direction} is better."
+        caption = f"{measure.meaning}: mean ± standard deviation. {direction} is better."
         if rows:
             header = ["Problem", *results.algorithms]
             yield Table(key, measure.name, caption if key == "seconds" else f"{caption} {_MARKS}", header, rows)

@@ -1,0 +1,40 @@
+"""Every example and every snippet of the docs runs."""
+
+import re
+import tomllib
+
+import pytest
+from support import ROOT, python
+
+from moead_deap.experiments._study import plan
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name)
+def test_example(script, tmp_path):
+    assert python("-W", "error::UserWarning", script, cwd=tmp_path).strip()
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda path: path.name)
+def test_a_pages_python_runs_top_to_bottom(page, tmp_path):
+    for folder in ("examples", "instances"):
+        (tmp_path / folder).symlink_to(ROOT / folder)
+    (tmp_path / "page.py").write_text("\n".join(blocks(page, "python")), encoding="utf-8")
+    assert python("-W", "error::UserWarning", "page.py", cwd=tmp_path).strip()
+
+
+def test_configs_in_the_docs_are_valid(monkeypatch):
+    monkeypatch.chdir(ROOT / "configs")
+    studies = [plan(tomllib.loads(block)) for page in PAGES for block in blocks(page, "toml")]
+    assert studies
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
