@@ -36,7 +36,9 @@ if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
         for name, expected in REFERENCE.items():
             instance = knapsack.read(Path(sys.argv[1], "zitzler", name))
-            means = [np.mean(list(pool.map(partial(hypervolume, instance, preset), range(1, 31)))) for preset in PRESETS]
+            means = [
+                np.mean(list(pool.map(partial(hypervolume, instance, preset), range(1, 31)))) for preset in PRESETS
+            ]
             deviations += (np.divide(means, expected) - 1).tolist()
             cells = (f"{mean:.4g} ({off:+.2%})" for mean, off in zip(means, deviations[-3:], strict=True))
             print(f"| {name} | {' | '.join(cells)} |")

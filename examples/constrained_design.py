@@ -20,4 +20,6 @@ archive = Archive(maxsize=6)
 population, logbook = eaMOEAD(50, toolbox, ngen=150, normalize=True, seed=1, halloffame=archive)
 print(logbook[-1]["feasible"], "of", len(population), "are feasible")
 for design in archive:
-    print("{:.4f} m³ at {:5.1f} MPa".format(*design.fitness.values), "areas {:.5f}, {:.5f}; height {:.2f}".format(*design))
+    print(
+        "{:.4f} m³ at {:5.1f} MPa".format(*design.fitness.values), "areas {:.5f}, {:.5f}; height {:.2f}".format(*design)
+    )

@@ -233,7 +233,7 @@ def _store_indices(indices: Any, buffer: Any, stop: Any) -> Any:
         valid = True
         for k in range(len(indices)):
             buffer[k] = indices[k]
-            valid &= np.uint64(indices[k]) < np.uint64(stop)  # unsigned, so a negative index fails too
+            valid &= bool(np.uint64(indices[k]) < np.uint64(stop))  # unsigned, so a negative index fails too
         return valid
 
     return store if isinstance(getattr(indices, "dtype", None), types.Integer) else None

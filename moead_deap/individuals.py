@@ -36,6 +36,9 @@ class SlicesCopy(np.ndarray):
         item = np.ndarray.__getitem__(self, index)
         return np.array(item) if isinstance(item, np.ndarray) else item
 
+    def __setitem__(self, index: Any, value: Any) -> None:
+        np.asarray(self)[index] = value  # NumPy would write to the copy that `__getitem__` gives
+
 
 class Individual(SlicesCopy):
     """A NumPy vector of genes with a `fitness` whose `weights` give the directions: +1 maximizes, -1 minimizes.
@@ -163,7 +166,7 @@ def signs_of(population: Sequence[Any]) -> np.ndarray:
         raise InputError("every individual needs a `fitness` with `weights`, as DEAP's have") from None
     if len(weights) > 1:
         raise InputError(f"all individuals must have the same fitness weights, got {sorted(weights)}")
-    signs = -np.sign(np.array(*weights, dtype=float))
+    signs = -np.sign(np.array(next(iter(weights)), dtype=float))
     if not 1 <= len(signs) <= MAX_OBJECTIVES or not np.all(np.abs(signs) == 1):
         raise InputError(f"a fitness needs 1 to {MAX_OBJECTIVES} weights, none of them zero, got {weights.pop()}")
     return signs

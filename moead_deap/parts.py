@@ -246,7 +246,7 @@ class OnIndividuals:
             return float(self.rows.violations[0])
         for k in range(children):
             if is_array:
-                individuals[k][...] = room[k]
+                np.ndarray.__setitem__(individuals[k], ..., room[k])
             else:
                 write_genes(individuals[k], room[k])
         return individuals[:children]

@@ -1,18 +1,20 @@
 """The run's random generator, and the global generators that stock operators draw from."""
 
 import contextvars
+import importlib
 import math
 import random
 from typing import Any
 
 import numpy as np
-from numba import _helperlib
 
 from ._native.blocks import Block
 from ._native.jit import inlined, kernel
 from ._native.lowering import method_of
 
 __all__ = ["Generator"]
+
+_helperlib = importlib.import_module("numba._helperlib")  # the only way to read numba's generators
 
 
 @inlined

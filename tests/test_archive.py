@@ -10,7 +10,9 @@ from support import at, snapshot, undominated, values
 from moead_deap import Archive, InputError, eaMOEAD
 
 
-@given(st.lists(st.lists(st.tuples(st.integers(0, 60), st.integers(0, 60), st.integers(0, 3)), max_size=70), max_size=4))
+@given(
+    st.lists(st.lists(st.tuples(st.integers(0, 60), st.integers(0, 60), st.integers(0, 3)), max_size=70), max_size=4)
+)
 def test_it_holds_exactly_the_undominated_points(batches):
     batches = [[(a, b, 120 - a - b + noise) for a, b, noise in batch] for batch in batches]
     archive = Archive()

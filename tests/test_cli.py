@@ -37,7 +37,9 @@ def test_generate_then_solve_repeatably(command, algorithm, objectives):
     assert command("generate", "--items", 70, "--objectives", objectives, "--out", "sack")[0] == 0
     fronts = []
     for _ in range(2):
-        status, out, err = command("solve", "sack", "--algorithm", algorithm, "--generations", 8, "--seed", 1, "--out", "out")
+        status, out, err = command(
+            "solve", "sack", "--algorithm", algorithm, "--generations", 8, "--seed", 1, "--out", "out"
+        )
         assert (status, err) == (0, "")
         assert f"{algorithm}, seed 1, compiled" in out
         assert "gap to LP bound" in out

@@ -13,7 +13,9 @@ def test_problems_equal_deaps_and_their_optima_lie_on_the_front(name):
     toolbox, extra = problem.toolbox(), DEAP_ARGUMENTS.get(name, (3,) if name.startswith("dtlz") else ())
     optima = []
     for x in toolbox.population(n=300):
-        assert toolbox.evaluate(x) == pytest.approx(getattr(benchmarks, name)(x.tolist(), *extra))
+        # DEAP's first objective of DTLZ5 and DTLZ6 has a cosine too many for each distance variable.
+        first = int(name in ("dtlz5", "dtlz6"))
+        assert toolbox.evaluate(x)[first:] == pytest.approx(getattr(benchmarks, name)(x.tolist(), *extra)[first:])
         x[problem.objectives - 1 :] = 0.5 if name.startswith("dtlz") and name < "dtlz6" else 0
         optima.append(toolbox.evaluate(x))
     front = problem.front()

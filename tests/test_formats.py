@@ -100,7 +100,13 @@ def test_writing(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "text", ["10 7\n9 15", "Length of the list   = 2\n10 7\n9 15\n", "-10\t-7\t\n-9\t-15\t\n", "f1,f2,items\n10,7,1 3\n9,15,1 2\n"]
+    "text",
+    [
+        "10 7\n9 15",
+        "Length of the list   = 2\n10 7\n9 15\n",
+        "-10\t-7\t\n-9\t-15\t\n",
+        "f1,f2,items\n10,7,1 3\n9,15,1 2\n",
+    ],
 )
 def test_front_files(tmp_path, text):
     (tmp_path / "front").write_text(text)
@@ -114,7 +120,9 @@ def test_wrong_front_files(tmp_path, text):
         knapsack.read_front(tmp_path / "front", ONE)
 
 
-SCRAPS = st.sampled_from(["", "\n", " ", "-", "0", ".5", "1e999", "inf", "nan", "9" * 30, "[", "]", "#", ":", "٣", "\0"])
+SCRAPS = st.sampled_from(
+    ["", "\n", " ", "-", "0", ".5", "1e999", "inf", "nan", "9" * 30, "[", "]", "#", ":", "٣", "\0"]
+)
 
 
 @settings(max_examples=600)

@@ -123,6 +123,14 @@ def test_real_operators_always_end_within_bounds(first, second):
     assert np.all((np.array(children) >= bounds["low"]) & (np.array(children) <= bounds["up"]))
 
 
+def test_an_individual_slices_as_a_list_does():
+    individual = at(1, 2, 3)
+    tail = individual[1:]
+    individual[1:] = 7
+    individual[:1] += 1
+    assert (individual.tolist(), tail.tolist(), type(individual * 2)) == ([2, 7, 7], [2, 3], np.ndarray)
+
+
 def test_operators_refuse_what_they_cannot_work_on():
     with pytest.raises(InputError, match="one length"):
         variation.cxOnePoint([0, 1], [0, 1, 1])

@@ -34,7 +34,9 @@ def out(tmp_path_factory):
 def test_runs_csv_follows_from_the_stored_solutions(out):
     rows, runs = read_csv(out / "runs.csv"), experiments.load(out)
     assert list(rows[0])[:7] == ["problem", "algorithm", "run", "seed", "evaluations", "seconds", "hv_n"]
-    assert [float(row["hv_n"]) for row in rows[:24]] == analysis.hv_n([run.objectives for run in runs[:24]], maximize=True)
+    assert [float(row["hv_n"]) for row in rows[:24]] == analysis.hv_n(
+        [run.objectives for run in runs[:24]], maximize=True
+    )
     assert [bool(row["igd_plus"]) for row in rows] == [False] * 24 + [True] * 24
     assert len({row["seed"] for row in rows}) == 12
 
@@ -61,7 +63,9 @@ def test_names_stay_text(out):
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
 def test_latex_compiles_alone_and_inside_a_paper(out, tmp_path):
     tables = [shutil.copy(path, tmp_path) for path in (out / "tables").glob("*.tex")]
-    (tmp_path / "paper.tex").write_text(r"\documentclass{article}\begin{document}\input{hv_n}\input{tests}\end{document}")
+    (tmp_path / "paper.tex").write_text(
+        r"\documentclass{article}\begin{document}\input{hv_n}\input{tests}\end{document}"
+    )
     for path in (*tables, "paper.tex"):
         done = subprocess.run(["pdflatex", "-halt-on-error", path], cwd=tmp_path, input=b"", capture_output=True)
         assert b"Output written" in done.stdout, done.stdout[-800:]
@@ -76,7 +80,7 @@ def test_the_page_stands_alone_in_a_browser(out, tmp_path):
         + ' pictures, ' + document.querySelectorAll('b').length + ' bold, ' + document.querySelector('td').textContent
         </script>"""
     (tmp_path / "page.html").write_bytes((out / "report.html").read_bytes() + probe.encode())
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking".split()
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
     flags += ["--disable-component-update", "--disable-sync", f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom"]
     flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     page = subprocess.check_output([BROWSER, *flags, (tmp_path / "page.html").as_uri()], timeout=120).decode()

@@ -123,7 +123,10 @@ def test_only_what_is_new_changed_or_damaged_is_computed(tmp_path, on_one_job):
     assert counts(few.replace("runs = 2", "runs = 3")) == (5, 1)
     assert len(notes) == 1
     assert "1.npz: damaged" in notes[0]
-    assert all(row in [full[:5] for full in on_one_job] for row in indicators(out, ("algorithm", "run", "seed", "evaluations", "hv")))
+    assert all(
+        row in [full[:5] for full in on_one_job]
+        for row in indicators(out, ("algorithm", "run", "seed", "evaluations", "hv"))
+    )
     assert counts(few, helper="MODE = 'steady-state'") == (2, 2)
     assert counts(few.replace("algorithms.paper", "algorithms.renamed")) == (0, 4)
     run = experiments.load(out)[0]

@@ -49,7 +49,9 @@ def test_01_an_nsga2_script_with_only_the_call_swapped(capsys):
     toolbox.register("select", tools.selNSGA2)
     stats, front = tools.Statistics(lambda individual: individual.fitness.values), tools.ParetoFront()
     stats.register("min", np.min, axis=0)
-    population, logbook = eaMOEAD(toolbox.population(n=20), toolbox, ngen=5, stats=stats, halloffame=front, verbose=True)
+    population, logbook = eaMOEAD(
+        toolbox.population(n=20), toolbox, ngen=5, stats=stats, halloffame=front, verbose=True
+    )
     assert {type(individual) for individual in [*population, *front]} == {creator.TestList}
     assert logbook.select("gen", "nevals") == (list(range(6)), [20] * 6)
     assert np.array_equal(logbook[-1]["min"], values(population).min(axis=0))
@@ -189,7 +191,9 @@ def test_13_every_combination_improves_on_the_first_population(toolbox, name):
     for schedule, order, survival, normalize in itertools.product(MODES, orders, survivals, (False, True)):
         toolbox.register("select_subproblems", order)
         toolbox.register("select_survivors", survival)
-        assert np.mean([fitness for _, fitness in run(toolbox, ngen=30, schedule=schedule, normalize=normalize)]) > first
+        assert (
+            np.mean([fitness for _, fitness in run(toolbox, ngen=30, schedule=schedule, normalize=normalize)]) > first
+        )
 
 
 TEN_MORE = """
@@ -226,7 +230,9 @@ def test_16_stock_crossovers_on_numpy_individuals(crossover, kind):
     toolbox.register("mate", crossover)
     toolbox.register("mutate", lambda x: (x,))
     population, _ = eaMOEAD(parents[:], toolbox, ngen=10, seed=1, **GENERATIONAL)
-    assert all((np.add(*pair) == 1).all() and 0 < pair[0].sum() < 8 for pair in zip(seen[2::2], seen[3::2], strict=True))
+    assert all(
+        (np.add(*pair) == 1).all() and 0 < pair[0].sum() < 8 for pair in zip(seen[2::2], seen[3::2], strict=True)
+    )
     assert np.array(parents).tolist() == np.array(population).tolist() == [[0] * 8, [1] * 8]
     assert {type(x) for x in seen} == {type(parents[0])}
 
@@ -330,7 +336,9 @@ def test_24_hypervolume_when_maximizing_and_one_reference_point_per_study(tmp_pa
     experiments.run(study, tmp_path, jobs=1)
     assert "(0, 0)" in (tmp_path / "tables/problems.csv").read_text()
     stored = experiments.load(tmp_path)
-    assert [r.hypervolume for r in stored] == [analysis.hypervolume(r.objectives, (0, 0), maximize=True) for r in stored]
+    assert [r.hypervolume for r in stored] == [
+        analysis.hypervolume(r.objectives, (0, 0), maximize=True) for r in stored
+    ]
 
 
 COUNT_COMPILING = """

@@ -122,7 +122,9 @@ def test_options_settle_what_is_unclear(read):
     assert read(workbook(old=CELLS[:3], new=CELLS), sheet="NEW") == read(CLEAN, limits={"cost": "$3,000"}) == EXPECTED
 
 
-SCRAPS = st.sampled_from(["", "\n", ",", ";", '"', "-", ".", "e999", "%", "(", "€", "Total", "9" * 120, "²", "\0", "\r"])
+SCRAPS = st.sampled_from(
+    ["", "\n", ",", ";", '"', "-", ".", "e999", "%", "(", "€", "Total", "9" * 120, "²", "\0", "\r"]
+)
 
 
 @settings(max_examples=600)

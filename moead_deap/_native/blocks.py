@@ -19,7 +19,7 @@ Layout = tuple[Any, ...]
 class Call(functools.partial[int]):
     """A compiled function of integers with its first two bound: the addresses of two blocks."""
 
-    words: tuple[int, int, int]
+    words: tuple[int, ...]
     blocks: tuple["Block", "Block"]
 
     @classmethod

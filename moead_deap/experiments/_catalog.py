@@ -1,7 +1,8 @@
 """The names that a config can use, and the user's own by import path."""
 
+import ast
 import contextlib
-import importlib
+import importlib.util
 import inspect
 import sys
 from collections.abc import Iterator
@@ -107,17 +108,25 @@ def importing_from(folder: Path) -> Iterator[None]:
 
 
 def users_modules(name: str) -> list[ModuleType]:
-    """The module of an import path and those that it draws on, as far as they are no installed libraries."""
+    """The module of an import path and those that it imports, as far as they are no installed libraries."""
     found: list[ModuleType] = []
     waiting = [sys.modules.get(name.partition(":")[0])] if ":" in name else []
     while waiting:
         module = waiting.pop()
         if module is not None and _is_users(module) and module not in found:
             found.append(module)
-            for value in vars(module).values():
-                home = getattr(value, "__module__", None) if callable(value) else None
-                waiting.append(value if isinstance(value, ModuleType) else sys.modules.get(str(home)))
+            waiting += map(sys.modules.get, _imported_by(module))
     return found
+
+
+def _imported_by(module: ModuleType) -> Iterator[str]:
+    """Every name in the module's import statements that may be a module."""
+    for node in ast.walk(ast.parse(Path(str(module.__file__)).read_bytes())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            source = importlib.util.resolve_name("." * node.level + (node.module or ""), module.__package__)
+            yield from (source, *(f"{source}.{alias.name}" for alias in node.names))
 
 
 def pickle_with(modules: list[ModuleType], value: Any) -> bytes:

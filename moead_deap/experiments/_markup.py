@@ -20,12 +20,16 @@ class Table(NamedTuple):
     header: list[str]
     rows: list[list[str | Entry]]
 
+    @property
+    def lines(self) -> list[list[str | Entry]]:
+        return [[*self.header], *self.rows]
+
 
 def as_csv(table: Table) -> str:
     def cell(value: str | Entry) -> str:
         return for_csv(value) if isinstance(value, str) else f"{value.text} {value.mark}".strip()
 
-    return csv_lines(map(cell, row) for row in (table.header, *table.rows))
+    return csv_lines(map(cell, row) for row in table.lines)
 
 
 def as_markdown(table: Table) -> str:
@@ -34,7 +38,7 @@ def as_markdown(table: Table) -> str:
             return for_markdown(value)
         return f"{'**' * value.bold}{value.text}{'**' * value.bold} {value.mark}".strip()
 
-    lines = [f"| {' | '.join(map(cell, row))} |" for row in (table.header, *table.rows)]
+    lines = [f"| {' | '.join(map(cell, row))} |" for row in table.lines]
     lines.insert(1, "|---" * len(table.header) + "|")
     return "\n".join([f"{for_markdown(table.title)}. {for_markdown(table.caption)}", "", *lines, ""])
 
@@ -49,7 +53,7 @@ def as_latex(table: Table) -> str:
         return text + {"": "", "+": "$^{+}$", "−": "$^{-}$"}[value.mark]
 
     columns = "".join("l" if isinstance(value, str) else "r" for value in table.rows[0])
-    header, *rows = (" & ".join(map(cell, row)) + r" \\" for row in (table.header, *table.rows))
+    header, *rows = (" & ".join(map(cell, row)) + r" \\" for row in table.lines)
     # A box that is too tall stops TeX, so a long table is cut into several.
     pieces = [
         "\n".join(

@@ -56,7 +56,7 @@ class Recipe:
 
     def settings(self, size: int, toolbox: base.Toolbox, options: dict[str, Any]) -> dict[str, Any]:
         """What decides the result, with every default spelled out, however the config said it."""
-        settings = {"population": size, "neighborhood_size": min(20, size), "normalize": False}
+        settings: dict[str, Any] = {"population": size, "neighborhood_size": min(20, size), "normalize": False}
         settings |= {"cxpb": 1.0, "mutpb": 1.0} | options | {"weights": "spread", "halloffame": "halloffame" in options}
         settings["schedule"] = _describe(options["schedule"])
         settings |= {slot: _describe(getattr(toolbox, slot)) for slot in DEFAULTS if hasattr(toolbox, slot)}

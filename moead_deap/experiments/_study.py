@@ -71,7 +71,7 @@ def _plan(table: dict[str, Any], folder: Path) -> Study:
     if len(problems) * len(algorithms) > _config.MAX_VARIANTS:
         raise InputError(f"the sweeps give more than {_config.MAX_VARIANTS:,} pairs of a problem and an algorithm")
     for kind, entries, remedy in (("problems", problems, "give one a label"), ("algorithms", algorithms, "drop one")):
-        label, count = collections.Counter(entry.label for entry in entries).most_common(1)[0]  # type: ignore[attr-defined]
+        label, count = collections.Counter(entry.label for entry in entries).most_common(1)[0]
         if count > 1:
             raise InputError(f"{kind}: two are called {label!r}; {remedy}")
     with _catalog.importing_from(folder):

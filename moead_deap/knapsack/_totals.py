@@ -11,7 +11,7 @@ _WORDS = (
     r"(grand |sub-? ?)?tota(ls?|le|al|ux|lt)|sums?|(gesamt|zwischen)?summen?|(ins)?gesamt|somme|somma|summa|suma|soma"
     r"|razem|celkem|yhteensä|итого|всего|合計|合计|总计|σ|∑"
 )
-_LABEL = re.compile(rf"\W*({_WORDS}|average|mean|median|min|max)\W*", re.IGNORECASE)
+_LABEL = re.compile(rf"\W*({_WORDS}|average|median)\W*", re.IGNORECASE)
 _MENTION = re.compile(rf"\b({_WORDS}|all|overall)\b", re.IGNORECASE)
 
 Amounts = list[Decimal | None]
@@ -40,7 +40,8 @@ def without_totals(rows: list[Row], marks: dict[int, str]) -> tuple[list[Row], l
     everything = above = section = nothing
     for row, flag in zip(amounts, labeled, strict=True):
         everything = everything if flag else _plus(everything, row)
-    items, notes, in_section = [], [], 0
+    items: list[Row] = []
+    notes, in_section = [], 0
     for k, (number, _) in enumerate(rows):
         sums = [sums for sums, count in ((above, len(items)), (section, in_section)) if count >= 2 - labeled[k]]
         others = _plus(everything, [value and -value for value in amounts[k]])
