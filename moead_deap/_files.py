@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import os
+import re
 import tempfile
 import uuid
 from collections.abc import Iterator
@@ -37,20 +38,22 @@ def read_bytes(path: PathLike) -> bytes:
     return data
 
 
-def decode(data: bytes, path: PathLike, encoding: str | None = None) -> tuple[str, str | None]:
-    """Return the text with `\\n` line ends, and the name of the code page if it had to be guessed."""
+def decode(data: bytes, path: PathLike, encoding: str | None = None) -> tuple[str, tuple[str, ...]]:
+    """Return the text with `\\n` line ends, and a note for the user if its encoding had to be guessed."""
     declared = encoding or _declared_encoding(data)
-    guessed = None if declared else _guess_code_page(data)
+    chosen = declared or _guess_encoding(data)
     try:
-        text = data.decode(declared or guessed or "utf-8")
+        text = data.decode(chosen, errors="strict" if declared else "replace")
     except LookupError:
         raise InputError(f"unknown encoding {encoding!r}") from None
     except UnicodeError as error:
-        raise InputError(f"{path}: not readable as {declared or 'text'} ({error})") from None
+        raise InputError(f"{path}: not readable as {declared} ({error})") from None
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
-        raise InputError(f"{path}: not a text file")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guessed
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{path}: not a text file; line {line} holds a zero byte")
+    notes = () if declared else (f"the text is not valid UTF-8 and was read as {chosen}, so check the names",)
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), notes
 
 
 def read_text(path: PathLike) -> str:
@@ -70,15 +73,16 @@ def _declared_encoding(data: bytes) -> str | None:
     return None
 
 
-def _guess_code_page(data: bytes) -> str | None:
-    """Windows-1252 wherever it reads as well as the best guess: short Western text fits many code pages."""
+def _guess_encoding(data: bytes) -> str:
+    """UTF-8 with a few stray bytes; else Windows-1252, unless whole words lie beyond ASCII as in other scripts."""
     import charset_normalizer
 
-    western = charset_normalizer.from_bytes(data, cp_isolation=["cp1252"]).best()
-    best = charset_normalizer.from_bytes(data).best()
-    if best is None or (western is not None and western.chaos <= best.chaos + 0.1):
-        return "cp1252"
-    return best.encoding
+    words = b" ".join(word for word in re.split(rb"[\s,;]+", data[:1_000_000]) if not word.isascii())
+    as_utf8 = words.decode("utf-8", errors="replace")
+    if 3 * as_utf8.count("\ufffd") <= sum(not character.isascii() for character in as_utf8):
+        return "utf-8"
+    best = charset_normalizer.from_bytes(words).best() if re.search(rb"[\x81-\xff]{4}", words) else None
+    return "cp1252" if best is None else best.encoding
 
 
 @contextlib.contextmanager

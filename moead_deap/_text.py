@@ -41,7 +41,7 @@ def csv_lines(rows: Iterable[Iterable[object]]) -> str:
 
 def for_terminal(text: str) -> str:
     """On one line, and without the control characters that would steer a terminal."""
-    return "".join(character if character.isprintable() else " " for character in text)
+    return "".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in text)
 
 
 def for_markdown(text: str) -> str:

@@ -49,7 +49,8 @@ def check_probability(name: str, value: Any) -> float:
 def unknown(kind: str, name: Any, choices: Iterable[str]) -> InputError:
     """The error for a name that is not among `choices`, with the nearest one that is."""
     options = list(choices)
-    nearest = difflib.get_close_matches(str(name), options, n=1, cutoff=0.5)
+    folded = {option.casefold(): option for option in options}
+    nearest = [folded[key] for key in difflib.get_close_matches(str(name).casefold(), folded, n=1, cutoff=0.5)]
     listed = ", ".join(options[:24]) + (", ..." if len(options) > 24 else "")
     hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from: {listed}" if options else "there are none"
     return InputError(f"unknown {kind} {name!r}; {hint}")

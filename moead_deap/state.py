@@ -46,6 +46,7 @@ class State(Block):
         reference: the best value seen of each objective. Feasible solutions alone count once there is one.
         nadir: the worst of each in the population; kept current only under `normalize` or if `scalarize` names it.
         generation, generational: how many generations are done, and whether the present one is generational.
+        subproblem: the one for which the latest child was bred.
         rng: the run's generator.
         memory: (N, m + 1) zeros that a part may use to remember; checkpoints store them.
         individuals: the DEAP individual of each row. In Python only.
@@ -53,6 +54,7 @@ class State(Block):
 
     generation = Counter()
     generational = Counter()
+    subproblem = Counter()
     _born = Counter()  # children in this generation
     _budget = Counter()  # evaluations left
     _rejected = Counter()

@@ -21,8 +21,8 @@ def steady_state(state: State, parts: Any) -> Iterator[tuple[int, int]]:
     for turn in range(parts.select_subproblems()):
         if state._budget <= 0:
             break
-        child = state.size + turn
-        pool_size = parts.select_parents(state._order[turn], parts.arity)
+        child, state.subproblem = state.size + turn, state._order[turn]
+        pool_size = parts.select_parents(state.subproblem, parts.arity)
         _breed(state, parts, child, 1)
         yield child, child + 1
         state._observe(child, child + 1)
@@ -35,7 +35,8 @@ def generational(state: State, parts: Any) -> Iterator[tuple[int, int]]:
     """Algorithm 2, lines 7 to 15: N children, then one selection among them and their parents."""
     size = state.size
     while state._born < size and state._budget > 0:
-        parts.select_parents(state._born, parts.arity)
+        state.subproblem = state._born
+        parts.select_parents(state.subproblem, parts.arity)
         _breed(state, parts, size + state._born, min(size - state._born, state._budget))
     yield size, size + state._born
     state._observe(size, size + state._born)

@@ -88,6 +88,14 @@ def test_scalarize_reaches_both_selections(toolbox, schedule):
     assert run(toolbox, schedule=schedule) != before
 
 
+def test_a_selection_knows_whose_turn_it_is(toolbox):
+    turns = []
+    toolbox.register("select_subproblems", lambda state: [3, 1, 3])
+    toolbox.register("select_replaced", lambda state, child, pool: turns.append(state.subproblem) or [])
+    run(toolbox, ngen=1, schedule=schedules.SteadyState())
+    assert turns == [3, 1, 3]
+
+
 def test_clone_and_map_are_the_toolboxs(toolbox):
     calls = []
     toolbox.register("clone", lambda individual: calls.append("clone") or copy.deepcopy(individual))

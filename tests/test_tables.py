@@ -115,6 +115,11 @@ def test_what_is_unclear_gets_a_message_with_its_place(read, content, options, m
         read(content, **options)
 
 
+def test_names_survive_other_scripts_and_a_stray_byte(read):
+    assert read(CLEAN.replace("Café", "Новый склад и офис").encode("cp1251")).item_names[0] == "Новый склад и офис"
+    assert read(CLEAN.replace("B,", "Zürich,").encode().replace(b"D,", b"D\xff,")).item_names[:2] == ("Café", "Zürich")
+
+
 def test_options_settle_what_is_unclear(read):
     table = "name;value;risk;cost\nЖук;1.234;1;1\n"
     assert [read(table, decimal=mark).profits[0, 0] for mark in ".,"] == [1.234, 1234]

@@ -2,13 +2,13 @@
 
 import itertools
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Annotated, Any, Literal, TypeVar, get_args
 
 import pydantic
 from pydantic import Field
 
-from .._files import PathLike, read_text
+from .._files import PathLike, decode, read_bytes
 from ..errors import InputError, unknown
 
 MAX_VARIANTS = 10_000
@@ -90,9 +90,12 @@ Study: Any = pydantic.create_model("Study", __base__=_Study, **dict.fromkeys(Alg
 Model = TypeVar("Model", bound=pydantic.BaseModel)
 
 
-def read(path: PathLike) -> dict[str, Any]:
+def read(path: PathLike, notify: Callable[[str], Any]) -> dict[str, Any]:
+    text, notes = decode(read_bytes(path), path)
+    for note in notes:
+        notify(f"{path}: {note}")
     try:
-        return tomllib.loads(read_text(path))
+        return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
 

@@ -40,11 +40,11 @@ def run(
         jobs: how many processes to use; by default one per core.
         scheduler: the address of a Dask scheduler to use instead. Its workers need this package and no shared disk.
         progress: called with the numbers of runs done and to do.
-        notify: called with a line about each damaged file and failed run.
+        notify: called with a line about each damaged file, failed run or guess.
     """
     if jobs is not None:
         check_count("jobs", jobs, 1, 1024)
-    study = plan(QUICK if config is None else config)
+    study = plan(QUICK if config is None else config, notify)
     with _store.locked(out, notify) as folder:
         wanted = {(cell.key, number): cell for number in range(1, study.runs + 1) for cell in study.cells}
         missing = [(cell, number) for (key, number), cell in wanted.items() if not _has(folder, key, number, notify)]

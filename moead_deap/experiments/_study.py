@@ -4,7 +4,8 @@ import collections
 import contextlib
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
+import warnings
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -53,10 +54,10 @@ class Study:
         return int(_digest([self.seed, cell.problem.checksum, run])[:12], 16)
 
 
-def plan(config: PathLike | Mapping[str, Any]) -> Study:
+def plan(config: PathLike | Mapping[str, Any], notify: Callable[[str], Any] = warnings.warn) -> Study:
     if isinstance(config, Mapping):
         return _plan(dict(config), Path())
-    table = _config.read(config)
+    table = _config.read(config, notify)
     with _at(str(config)):
         return _plan(table, Path(config).parent)
 

@@ -36,15 +36,12 @@ def sheets(path: PathLike, encoding: str | None) -> list[Sheet]:
         raise InputError(f"{path}: an old .xls workbook, or one with a password; save it as .xlsx or CSV")
     if data.startswith(b"PK\x03\x04"):
         return _workbook(data, path)
-    text, guessed = decode(data, path, encoding)
-    notes = (f"the text is not Unicode and was read as {guessed}; if names look wrong, give the encoding",)
+    text, notes = decode(data, path, encoding)
+    notes = tuple(f"{note}; --encoding sets another" for note in notes)
     separators = ",;\t|"
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         separators, text = declared[1], text[declared.end() - 1 :]
-    return [
-        Sheet(f"CSV, separated by {mark!r}", _filled(_split(text, mark)), None, mark, notes if guessed else ())
-        for mark in separators
-    ]
+    return [Sheet(f"CSV, separated by {mark!r}", _filled(_split(text, mark)), None, mark, notes) for mark in separators]
 
 
 def _split(text: str, separator: str) -> Iterator[Row]:
