@@ -143,28 +143,6 @@ def _take_columns(weights: np.ndarray, inverses: np.ndarray, i: Any, weight: np.
         inverse[j] = inverses[j, i]
 
 
-def in_python(slot: str, state: Any, select: Any) -> Any:
-    """The entry of a selection slot for `select`, a plain Python function that has the state bound."""
-
-    def parents(subproblem: int, k: int) -> int:
-        answer = select(int(subproblem), k)
-        if not isinstance(answer, tuple | list) or len(answer) != 2:
-            raise InputError(f"select_parents must return a pair (parents, pool), got {answer!r}")
-        return store_parents(state, sized(answer[0]), sized(answer[1]), k)
-
-    def sized(indices: Any) -> Any:
-        if not hasattr(indices, "__len__"):
-            raise InputError(f"{slot} must return a sequence of indices, got {indices!r}")
-        return indices
-
-    return {
-        "select_subproblems": lambda: store_subproblems(state, sized(select())),
-        "select_parents": parents,
-        "select_replaced": lambda child, size: store_replaced(state, sized(select(child, state._pool[:size].copy()))),
-        "select_survivors": lambda count: store_survivors(state, sized(select(state._children[:count].copy())), count),
-    }[slot]
-
-
 @inlined
 def store_subproblems(state: Any, order: Any) -> int:
     if len(order) == 0 or not store_indices(order, state._order, state.size):

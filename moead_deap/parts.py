@@ -16,8 +16,8 @@ from . import _entries, rng
 from ._native import jit
 from ._native.blocks import Block, Call, Layout
 from ._native.lowering import type_of
+from ._rows import OnIndividuals
 from .errors import InputError, unknown
-from .individuals import as_genes, write_genes
 
 __all__ = ["compiled"]
 
@@ -55,20 +55,11 @@ CONTRACTS = {
 Prepare = Callable[..., dict[str, Any]]
 
 
-class Rows(Block):
-    """What the parts on genes work on: a solution per row."""
-
-    forgiving = False  # whether an evaluation that raises leaves NaN instead
-
-    def __init__(self, genes: np.ndarray, objectives: np.ndarray, violations: np.ndarray, rng: rng.Generator) -> None:
-        super().__init__(genes=genes, objectives=objectives, violations=violations, rng=rng)
-
-
 class Part:
     """A function for one slot that runs as machine code. Python calls it by the slot's convention."""
 
     # Slots, because `Toolbox.register` copies the `__dict__` of what it is given.
-    __slots__ = ("__dict__", "_built", "_cached", "_function", "_parameters", "_prepare", "_slot")
+    __slots__ = ("__dict__", "_built", "_cached", "_function", "_last", "_parameters", "_prepare", "_slot")
     __name__: str
     __qualname__: str
 
@@ -76,6 +67,7 @@ class Part:
         self._slot, self._function, self._prepare, self._cached = slot, function, prepare, cached
         self._parameters = inspect.signature(function).parameters
         self._built: dict[Any, Any] = {}
+        self._last: dict[Any, OnIndividuals] = {}
         if any(p.kind in (p.VAR_POSITIONAL, p.VAR_KEYWORD) for p in self._parameters.values()):
             raise InputError(f"the compiled part {function.__name__} cannot take *args or **kwargs")
         for name in ("__module__", "__name__", "__qualname__", "__doc__"):
@@ -102,7 +94,18 @@ class Part:
         if self._slot.startswith("select"):
             return arguments[0]._select(self, arguments[1:leading], parameters)
         objectives = self._count_objectives(arguments[0], parameters)
-        return OnIndividuals(self, parameters, leading, objectives, rng.current())(*arguments[:leading])
+        key = (leading, objectives, frozen(parameters))
+        # Binding takes far longer than a call, so the last one is kept. Taking it out keeps other threads off it.
+        bound = self._last.pop(key, None) or OnIndividuals(self, parameters, leading, objectives, rng.Generator(0))
+        result = bound.on_its_own(arguments[:leading])
+        self._last = {key: bound}
+        return result
+
+    @property
+    def __signature__(self) -> inspect.Signature:
+        """What Python callers pass. A decorator around a part needs it to count the parents."""
+        hidden = set(CONTRACTS[self._slot].offers) - {"nadir"}
+        return inspect.Signature([parameter for name, parameter in self._parameters.items() if name not in hidden])
 
     def _leading(self, parameters: dict[str, Any], given: int = sys.maxsize) -> int:
         """How many arguments the slot passes. A crossover takes as many parents as it leaves unbound."""
@@ -204,58 +207,6 @@ class Part:
         raise InputError(f"evaluate: {self.__name__} needs an individual with a fitness, to count the objectives")
 
 
-class OnIndividuals:
-    """A compiled part on genes, called as DEAP calls its slot: the genes are copied to rows and back."""
-
-    def __init__(
-        self, part: Part, parameters: dict[str, Any], count: int, objectives: int, generator: rng.Generator
-    ) -> None:
-        self.part, self.parameters, self.count = part, parameters, count
-        self.objectives, self.generator = objectives, generator
-        self.dtype: Any = None
-        self.shape: tuple[int, ...] = ()
-        self.bound: dict[Any, tuple[Call, Rows, list[np.ndarray]]] = {}
-
-    def prepare(self, individual: Any) -> None:
-        """Bind the part to rows that fit this individual."""
-        genes = as_genes(individual)
-        if genes is None:
-            raise self._refusal()
-        self.dtype, self.shape = genes.dtype, genes.shape
-        if (self.dtype, self.shape) not in self.bound:
-            room = np.zeros((self.count, len(genes)), dtype=genes.dtype)
-            rows = Rows(room, np.zeros((1, self.objectives)), np.zeros(1), self.generator)
-            self.bound[self.dtype, self.shape] = self.part._bind(rows, self.parameters, self.count), rows, list(room)
-        self.call, self.rows, self.room = self.bound[self.dtype, self.shape]
-
-    def __call__(self, *individuals: Any) -> Any:
-        first = individuals[0]
-        is_array = isinstance(first, np.ndarray)
-        if not is_array or first.dtype is not self.dtype or first.shape != self.shape:
-            self.prepare(first)
-        room, slot = self.room, self.part._slot
-        room[0][...] = first
-        for k in range(1, self.count):
-            if len(individuals[k]) != len(first):
-                raise self._refusal()
-            room[k][...] = individuals[k]
-        children = self.call(0) or 1
-        if slot == "evaluate":
-            return tuple(self.rows.objectives[0].tolist())
-        if slot == "violation":
-            return float(self.rows.violations[0])
-        for k in range(children):
-            if is_array:
-                np.ndarray.__setitem__(individuals[k], ..., room[k])
-            else:
-                write_genes(individuals[k], room[k])
-        return individuals[:children]
-
-    def _refusal(self) -> InputError:
-        part = self.part
-        return InputError(f"{part._slot}: the compiled part {part.__name__} needs vectors of numbers of one length")
-
-
 @functools.lru_cache(maxsize=32)
 def _unpickle(slot: str, function: bytes) -> Part:
     """Remembered, so that a worker compiles a part once and not for each task."""
@@ -306,6 +257,14 @@ def as_part(slot: str, registered: Any) -> tuple[Part, dict[str, Any]] | None:
     if arguments:
         raise InputError(f"{slot}: bind the parameters of {function.__name__} by keyword")
     return function, keywords
+
+
+def frozen(parameters: dict[str, Any]) -> tuple[Any, ...]:
+    """A key that changes whenever a parameter does, even in place. It is valid while the values are kept alive."""
+    return tuple(
+        (name, id(value), np.asarray(value).tobytes() if isinstance(value, np.ndarray | list) else None)
+        for name, value in parameters.items()
+    )
 
 
 def count_parents(parameters: Any, bound: set[str]) -> int:

@@ -1,9 +1,11 @@
 """The run's random generator, and the global generators that stock operators draw from."""
 
+import contextlib
 import contextvars
 import importlib
 import math
 import random
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -71,6 +73,16 @@ _running: contextvars.ContextVar[Generator | None] = contextvars.ContextVar("gen
 def current() -> Generator:
     """The generator of the run in progress; outside a run, one that `random.seed` fixes."""
     return _running.get() or Generator(random.getrandbits(64))
+
+
+@contextlib.contextmanager
+def lent_to(generator: Generator) -> Iterator[None]:
+    """Let `generator` draw what `current()` would."""
+    running = _running.get()
+    generator._word[0] = random.getrandbits(64) if running is None else running._word[0]
+    yield
+    if running is not None:
+        running._word[0] = generator._word[0]
 
 
 class Streams:

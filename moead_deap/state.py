@@ -1,20 +1,19 @@
 """The state of a search: subproblems, their solutions and the reference point. The selection slots work on it."""
 
-import inspect
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from . import _entries, rng
+from . import _entries, _plain_entries, rng
 from ._entries import EVERYONE, INCUMBENTS, store_indices
 from ._native.blocks import Block, Call, Counter, nothing
 from ._native.jit import inlined
 from ._native.lowering import method_of
 from .errors import EvaluationError, InputError
 from .individuals import clone, signs_of
-from .parts import Part, as_part, inverse_of, unwrap
+from .parts import Part, as_part, frozen, inverse_of
 from .weights import check_weights, neighborhoods, spread
 
 __all__ = ["State"]
@@ -105,7 +104,7 @@ class State(Block):
             _scale=np.ones(count),
             _least_violation=np.array([math.inf]),
             _normalize=bool(normalize),
-            _needs_nadir=bool(normalize) or _names_nadir(scalarize),
+            _needs_nadir=bool(normalize) or _plain_entries.names_nadir(scalarize),
             _children=np.arange(size, 2 * size),
             _scores=np.zeros(size),
             _best_values=np.zeros(size),
@@ -117,8 +116,9 @@ class State(Block):
             **{name: 0 for name, field in vars(State).items() if isinstance(field, Counter)},
         )
         self.individuals: list[Any] = [*population, *[None] * (2 * size)]
+        self._last_bound: dict[str, tuple[Any, ...]] = {}
         part = as_part("scalarize", scalarize)
-        self._rebind("_scalarize", part[0]._bind(self, part[1]) if part else _PlainScalarizer(self, scalarize))
+        self._rebind("_scalarize", part[0]._bind(self, part[1]) if part else _plain_entries.Scalarizer(self, scalarize))
 
     @property
     def population(self) -> list[Any]:
@@ -276,7 +276,10 @@ class State(Block):
         if slot == "select_parents" and not (0 <= arguments[0] < self.size and 0 < arguments[1] <= self.size):
             raise InputError(f"{part.__name__} needs a subproblem and k within N = {self.size}, got {arguments}")
         numbers = [len(argument) if np.ndim(argument) else int(argument) for argument in arguments]
-        count = self._selection(slot, part, parameters)(*numbers)
+        key = (part, frozen(parameters))
+        if self._last_bound.get(slot, (None,))[0] != key:
+            self._last_bound[slot] = key, parameters, self._selection(slot, part, parameters)
+        count = self._last_bound[slot][2](*numbers)
         if slot == "select_parents":
             return self._parents[: numbers[1]].copy(), self._pool[:count].copy()
         return (self._order if slot == "select_subproblems" else self._chosen)[:count].copy()
@@ -289,35 +292,7 @@ class State(Block):
             # Machine code cannot call a plain scalarize, so the selection's Python text runs.
             parameters = function._complete(self, parameters, function._leading(parameters))
             function = function._function
-        return _entries.in_python(slot, self, lambda *arguments: function(self, *arguments, **parameters))
-
-
-class _PlainScalarizer:
-    """Gives a plain Python `scalarize` the calling convention of `_entries.scalarize`."""
-
-    def __init__(self, state: State, function: Callable[..., float]) -> None:
-        self.state, self.function, self.takes_nadir = state, function, _names_nadir(function)
-        self.weights = list(state.weights)
-
-    def __call__(self, row: int, count: int) -> int:
-        state = self.state
-        reference = self._rescaled(state.reference)
-        extra = {"nadir": self._rescaled(state.nadir)} if self.takes_nadir else {}
-        if row == INCUMBENTS:
-            pairs = zip(self._rescaled(state.objectives[: state.size]), self.weights, strict=True)
-        else:
-            point = self._rescaled(state.objectives[row])
-            asked = range(state.size) if count == EVERYONE else state._asked[:count].tolist()
-            pairs = ((point, self.weights[i]) for i in asked)  # type: ignore[assignment]
-        scores = [self.function(point, weight, reference, **extra) for point, weight in pairs]
-        try:
-            (state.values if row == INCUMBENTS else state._scores)[: len(scores)] = [float(score) for score in scores]
-        except (TypeError, ValueError):
-            raise InputError(f"scalarize must return one number, got {scores[0]!r}") from None
-        return 0
-
-    def _rescaled(self, points: np.ndarray) -> np.ndarray:
-        return (points - self.state._origin) * self.state._scale
+        return _plain_entries.selection(slot, self, lambda *arguments: function(self, *arguments, **parameters))
 
 
 @inlined
@@ -326,13 +301,3 @@ def _in_order(indices: np.ndarray) -> bool:
     for k in range(len(indices)):
         ordered &= indices[k] == k
     return ordered
-
-
-def _names_nadir(scalarize: Any) -> bool:
-    function = unwrap(scalarize)[0]
-    try:
-        return "nadir" in (
-            function._parameters if isinstance(function, Part) else inspect.signature(function).parameters
-        )
-    except (TypeError, ValueError):
-        return False

@@ -11,8 +11,9 @@ import numpy as np
 from ._native.blocks import Block
 from ._native.jit import inlined
 from ._native.vectors import LANES, swap_lanes
+from ._rows import Rows
 from .errors import InputError, check_number, check_probability
-from .parts import Rows, builtin
+from .parts import builtin
 from .rng import Generator
 
 __all__ = ["cxDifferential", "cxOnePoint", "cxSimulatedBinary", "cxUniform", "mutFlipBit", "mutPolynomial"]

@@ -1,6 +1,7 @@
 """Swapping parts, compiled parts of one's own, and checking them."""
 
 import copy
+import functools
 import operator
 import pickle
 import random
@@ -15,6 +16,7 @@ from moead_deap import (
     ToolboxWarning,
     check_part,
     compiled,
+    continuous,
     eaMOEAD,
     scalarizing,
     schedules,
@@ -148,6 +150,21 @@ def test_a_users_compiled_part_has_bounds_checks(toolbox):
         run(toolbox)
 
 
+def test_a_part_called_from_python_sees_its_parameters_change():
+    up = np.ones(3)
+    assert continuous.clip([5.0] * 3, low=0, up=up) == ([1, 1, 1],)
+    up[1] = 2
+    assert continuous.clip([5.0] * 3, low=0, up=up) == ([1, 2, 1],)
+
+
+def test_a_decorated_compiled_crossover_keeps_its_number_of_parents():
+    toolbox = continuous.benchmark("zdt1").toolbox()
+    toolbox.register("mate", variation.cxDifferential, low=0, up=1)
+    before = run(toolbox)
+    toolbox.decorate("mate", lambda part: functools.wraps(part)(lambda *parents, **bound: part(*parents, **bound)))
+    assert run(toolbox) == before
+
+
 def test_a_toolbox_pickles(toolbox):
     toolbox.register("mutate", flip_at, position=3)
     assert run(pickle.loads(pickle.dumps(toolbox))) == run(toolbox)
@@ -165,8 +182,9 @@ def test_sets_as_genomes():
     toolbox.register("evaluate", lambda items: (len(items), -sum(items)))
     toolbox.register("mate", lambda first, second: (creator.TestSet(first | second), creator.TestSet(first & second)))
     toolbox.register("mutate", toggle)
-    population, _ = eaMOEAD(10, toolbox, ngen=600, seed=1, cxpb=0.3)
-    assert all(items == set(range(10 - len(items), 10)) for items in population[1:-1])
+    toolbox.register("scalarize", scalarizing.augmented_tchebycheff)
+    population, _ = eaMOEAD(10, toolbox, ngen=200, seed=1, cxpb=0.3)
+    assert all(items == set(range(10 - len(items), 10)) for items in population)
 
 
 def test_gp_trees_as_genomes_with_a_checkpoint(tmp_path):

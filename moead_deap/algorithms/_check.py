@@ -10,11 +10,11 @@ import numpy as np
 from deap import base
 
 from .. import rng, variation
+from .._plain_entries import names_nadir
 from ..errors import ToolboxWarning, unknown
 from ..individuals import Individual, same_genome, signs_of
 from ..parts import Part, unwrap
 from ..schedules import Alternating
-from ..state import _names_nadir
 from . import _slots
 from ._interfaces import eaMOEAD
 
@@ -93,7 +93,7 @@ def _variation(toolbox: Any, slot: str) -> Iterator[str]:
 def _scalarize(toolbox: Any, slot: str) -> Iterator[str]:
     has_samples = hasattr(toolbox, "population") or hasattr(toolbox, "individual")
     count = len(signs_of(_samples(toolbox, 2))) if has_samples else 2
-    extra = {"nadir": np.full(count, 10.0)} if _names_nadir(toolbox.scalarize) else {}
+    extra = {"nadir": np.full(count, 10.0)} if names_nadir(toolbox.scalarize) else {}
     for weight in (np.full(count, 1 / count), *np.eye(count)):
         near, far = ([np.full(count, value), weight.copy(), np.zeros(count)] for value in (1.0, 2.0))
         with np.errstate(all="ignore"):

@@ -9,10 +9,11 @@ from .. import _entries, steps
 from .._native import jit
 from .._native.blocks import Block, nothing
 from .._native.lowering import bind, block_at
+from .._rows import Rows
 from ..archive import Archive
 from ..errors import InputError
 from ..individuals import as_genes, like
-from ..parts import Rows, as_part
+from ..parts import as_part
 from ..state import State
 from ._engine import Engine
 from ._slots import Slots

@@ -12,9 +12,10 @@ from .. import _entries, steps
 from .._entries import total_violation
 from .._native.blocks import Block, Call, nothing
 from .._native.lowering import bind
+from .._rows import OnIndividuals
 from ..errors import EvaluationError, InputError
 from ..individuals import SlicesCopy, write_genes
-from ..parts import OnIndividuals, as_part
+from ..parts import as_part
 from ..state import State
 from ._engine import Engine
 from ._slots import Slots

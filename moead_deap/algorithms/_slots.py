@@ -83,10 +83,11 @@ def arity(mate: Any) -> int:
     """How many parents a crossover takes."""
     if compiled := as_part("mate", mate):
         return compiled[0]._leading(compiled[1])
-    if str(getattr(unwrap(mate)[0], "__module__", "")).startswith("deap."):
+    function, arguments, keywords = unwrap(mate)
+    if str(getattr(function, "__module__", "")).startswith("deap."):
         return 2  # so that a forgotten `eta` is reported as that
     try:
-        return count_parents(inspect.signature(mate).parameters, set())
+        return count_parents(dict(list(inspect.signature(function).parameters.items())[len(arguments) :]), {*keywords})
     except (TypeError, ValueError):
         return 2
 

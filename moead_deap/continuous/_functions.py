@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from .._native.jit import inlined
+from .._rows import Rows
 from ..errors import InputError
-from ..parts import Rows, builtin
+from ..parts import builtin
 
 Vector = np.ndarray
 

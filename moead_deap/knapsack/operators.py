@@ -9,10 +9,11 @@ from deap import base
 from .. import variation
 from .._native.lowering import stack_vector
 from .._native.vectors import fold_where
+from .._rows import Rows
 from .._toolbox import filled_toolbox
 from ..errors import InputError
 from ..individuals import Individual
-from ..parts import Rows, builtin
+from ..parts import builtin
 from .instance import Instance
 
 # So many items are found by a vector pass over all ranks; more, by walking the order.

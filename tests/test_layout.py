@@ -1,0 +1,52 @@
+"""The promises about the package as a whole: its floors, its public names and its stored formats."""
+
+import ast
+import importlib.util
+import shutil
+
+from support import ROOT, python, read_csv, run
+
+from moead_deap import Archive, eaMOEAD, experiments
+
+FLOORS = [
+    "errors _native _files _stored _text",
+    "parts state weights schedules individuals rng analysis _entries _plain_entries _rows _fronts",
+    "steps selection scalarizing variation archive _toolbox",
+    "algorithms knapsack continuous",
+    "presets",
+    "experiments _solve",
+    "cli __main__ __init__",
+]
+FLOOR = {name: height for height, names in enumerate(FLOORS) for name in names.split()}
+
+
+def test_imports_point_down():
+    for path in (ROOT / "moead_deap").rglob("*.py"):
+        parts = path.relative_to(ROOT).with_suffix("").parts
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                source = importlib.util.resolve_name("." * node.level + (node.module or ""), ".".join(parts[:-1]))
+                rooms = {f"{source}.{alias.name}".split(".")[1] for alias in node.names}
+                for room in rooms - {"__version__", parts[1]}:
+                    assert FLOOR[room] <= FLOOR[parts[1]], (path, room)
+                    assert not FLOOR[room] == FLOOR[parts[1]] == 3, "the search and the problems stay apart"
+
+
+def test_importing_loads_no_heavy_library():
+    loaded = python("-c", "import sys, moead_deap; moead_deap.presets; print(*sys.modules)").split()
+    assert {"matplotlib", "pydantic", "openpyxl", "highspy", "scipy.stats", "typer", "distributed"}.isdisjoint(loaded)
+
+
+def test_a_version_1_checkpoint_resumes(toolbox, tmp_path):
+    path, archive = shutil.copy(ROOT / "tests/stored/checkpoint-1.npz", tmp_path), Archive()
+    _, logbook = eaMOEAD(8, toolbox, ngen=5, seed=1, halloffame=archive, checkpoint=path)
+    assert logbook.select("mode") == ["initial", *["generational"] * 4, "steady-state"]
+    assert all(toolbox.evaluate(solution) == solution.fitness.values for solution in archive)
+    assert len(run(toolbox, size=8, halloffame=archive, checkpoint=path)) == 8
+
+
+def test_a_version_1_study_is_reused_whole(tmp_path):
+    folder = shutil.copytree(ROOT / "tests/stored/study-1", tmp_path / "study")
+    assert [stored.genes.shape for stored in experiments.load(folder)] == [(8, 70)] * 2
+    assert experiments.run(folder / "study.toml", folder)[:2] == (0, 2)
+    assert len(read_csv(folder / "runs.csv")) == 2
