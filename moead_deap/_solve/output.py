@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._files import atomic_write, write_bytes, write_text
-from .._text import csv_lines, for_csv
+from .._text import counted, csv_lines, for_csv
 from ..analysis import _plots
 from ..archive import Archive
 from ..errors import InputError
@@ -37,9 +37,9 @@ def write(folder: Path, source: Source, archive: Archive, title: str, exact: np.
     instance = source.instance
     shown = archive.thinned(3000 if instance.objectives <= 3 else 300).objectives
     names = [name + " (minimized)" * (j in instance.minimize) for j, name in enumerate(instance.objective_names)]
-    count = f"{len(shown):,} of {len(archive):,}" if len(shown) < len(archive) else f"{len(archive):,}"
+    count = f"{len(shown)} of " * (len(shown) < len(archive)) + counted(len(archive), "solution")
     with _plots.style():
-        figure = _plots.front(shown, names, f"{title}: {count} solution{'s' * (len(archive) > 1)}", exact)
+        figure = _plots.front(shown, names, f"{title}: {count}", exact)
         write_bytes(paths[-1], _plots.render(figure, "png"))
     return paths
 

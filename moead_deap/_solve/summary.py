@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .. import analysis, knapsack
+from .._text import counted
 from ..knapsack.formats import Source
 from ..knapsack.local_search import spread_weights
 from .search import Result
@@ -16,7 +17,10 @@ def of_file(source: Source) -> Facts:
     instance = source.instance
     facts = [
         ("format", source.format),
-        ("size", f"{instance.items} items, {instance.objectives} objectives, {instance.constraints} constraints"),
+        (
+            "size",
+            ", ".join(counted(getattr(instance, f"{noun}s"), noun) for noun in ("item", "objective", "constraint")),
+        ),
     ]
     return facts + [("note", note) for note in source.notes]
 
@@ -40,7 +44,7 @@ def of_columns(source: Source) -> Facts:
 
 def of_run(result: Result, algorithm: str, seed: int, written: int) -> Facts:
     log, found = result.logbook, len(result.archive)
-    work = f"{len(log) - 1} generations, {sum(log.select('nevals'))} evaluations, {log.seconds:.2f} s"
+    work = f"{counted(len(log) - 1, 'generation')}, {sum(log.select('nevals'))} evaluations, {log.seconds:.2f} s"
     if result.local_search is not None:
         work += ", local search included"
     solutions = f"{written}" + f", spread over the {found} found" * (written < found)
@@ -60,7 +64,7 @@ def of_quality(instance: knapsack.Instance, result: Result, written: np.ndarray,
         count = int(np.clip(30_000 // instance.items, 1, 30))
         relaxations = [solver.solve(weight) for weight in spread_weights(instance.objectives)[:count]]
     gaps = [_gap(relaxed, written) for relaxed in relaxations]
-    text = f"{np.mean(gaps):.4%} on average and {max(gaps):.4%} at most, over {len(gaps)} weighted sums"
+    text = f"{np.mean(gaps):.4%} on average and {max(gaps):.4%} at most, over {counted(len(gaps), 'weighted sum')}"
     return [("gap to LP bound", text)]
 
 

@@ -16,6 +16,8 @@ _WHOLE = re.compile(r"[+-]?[0-9]{1,200}")
 _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?|\+?inf")
 _TITLE = re.compile(r"\(\s*([0-9]{1,18})\s*knapsacks?\s*,\s*([0-9]{1,18})\s*items?\s*\)", re.IGNORECASE)
 
+_SIZES = ("items", "objectives", "constraints")
+
 
 class Source(NamedTuple):
     """An instance, and how its file was read."""
@@ -202,9 +204,6 @@ def _voptlib(text: str) -> Source:
         capacities.append(reader.number("a capacity"))
     reader.finish()
     return Source(Instance(profits, weights, capacities), "vOptLib")
-
-
-_SIZES = ("items", "objectives", "constraints")
 
 
 def _ishibuchi(text: str) -> Source:
