@@ -60,8 +60,8 @@ def front(points: np.ndarray, names: Sequence[str], title: str, exact: np.ndarra
     elif count == 3:
         axes.scatter(*points.T, s=size, c=points[:, 2], cmap="cividis", depthshade=False)
         axes.view_init(25, 40)
-        axes.set_box_aspect(None, zoom=0.88)
-        axes.locator_params(nbins=5)
+        axes.set_box_aspect(None, zoom=0.95)
+        axes.locator_params(nbins=5, prune="upper")
         for axis, name in zip((axes.xaxis, axes.yaxis, axes.zaxis), names, strict=True):
             axis.set_label_text(_label(name))
             axis.labelpad = 8

@@ -47,6 +47,7 @@ class ParetoSearch:
         self._empty = np.concatenate([np.zeros(instance.objectives, dtype=np.int64), -self._tables.capacities])
         self._fits = np.flatnonzero((self._tables.weights <= self._tables.capacities[:, None]).all(axis=0))
         self._visits: dict[int, int] = {}
+        self._queue: list[int] = []
         self._usual_gap = 0.0
         self._make_room(1024, 512)
 
@@ -56,25 +57,35 @@ class ParetoSearch:
             self._enumerate()
         if len(self._unsolved):
             return self._relax()
-        archive, work = self._archive, 0 if self.finished else self._push_an_end(rng)
-        while work < _WORK_PER_CALL and not self.finished:
-            labels = archive._labels[: archive._count].tolist()
-            self._visits = {label: self._visits.get(label, 0) for label in labels}
-            turns = np.fromiter(self._visits.values(), dtype=float) + rng.random(len(labels))
-            batch = np.argsort(turns)[: 8 + len(labels) // 40]
-            work += 4 * len(labels)
-            for label in (labels[k] for k in batch):
-                if label in archive._solutions and work < _WORK_PER_CALL:
-                    work += self._explore(np.asarray(archive._solutions[label], dtype=bool), self._visits[label], rng)
-                    self._visits[label] += 1
+        work = _WORK_PER_CALL if self.finished else self._push_an_end(rng)
+        while work < _WORK_PER_CALL:
+            if not self._queue:
+                self._fill_queue(rng)
+                work += 20 * self._archive._count
+            label = self._queue.pop()
+            if label in self._archive._solutions:
+                work += self._explore(label, self._visits[label], rng)
+                self._visits[label] += 1
         return []
+
+    def _fill_queue(self, rng: np.random.Generator) -> None:
+        """An even spread of the least visited solutions. A random draw would make crowded places more crowded."""
+        archive = self._archive
+        labels = archive._labels[: archive._count]
+        self._visits = {label: self._visits.get(label, 0) for label in labels.tolist()}
+        visits, size = np.fromiter(self._visits.values(), dtype=int), min(16 + len(labels) // 20, 500)
+        due = np.flatnonzero(visits == visits.min())
+        chosen = due[_fronts.thin(archive._table[:, due].T, size)]
+        if len(chosen) < size // 2:  # too few to be worth a queue of their own
+            chosen = np.argsort(visits + rng.random(len(visits)))[:size]
+        self._queue = rng.permutation(labels[chosen]).tolist()
 
     def _push_an_end(self, rng: np.random.Generator) -> int:
         """Search hard at the best end of one objective. Points there have few neighbors to be found from."""
         archive = self._archive
         values = archive._table[rng.integers(len(self._signs)), : archive._count]
         label = archive._labels[rng.choice(np.argsort(values)[:3])]
-        return self._explore(np.asarray(archive._solutions[label], dtype=bool), _MOST_DOUBLINGS - 1, rng)
+        return self._explore(int(label), _MOST_DOUBLINGS - 1, rng)
 
     def _relax(self) -> list[Individual]:
         count = 1 + 200_000 // (self._changes.size + 1_000)
@@ -93,9 +104,9 @@ class ParetoSearch:
         self.finished = bool(self._space.exhausted) and self._archive._count <= (self._archive.maxsize or np.inf)
         self._make_room(1024, 512)
 
-    def _explore(self, genes: np.ndarray, visits: int, rng: np.random.Generator) -> int:
-        """Search around one solution, and return the work done."""
-        objectives = len(self._signs)
+    def _explore(self, label: int, visits: int, rng: np.random.Generator) -> int:
+        """Search around one archived solution, and return the work done."""
+        genes, objectives = np.asarray(self._archive._solutions[label], dtype=bool), len(self._signs)
         sums = self._empty + genes @ self._changes
         prices = self._choose_prices(sums[:objectives], rng)
         reduced = prices[:objectives] @ self._rows[:objectives] - prices[objectives:] @ self._rows[objectives:]
