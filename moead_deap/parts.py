@@ -12,7 +12,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from . import _entries, rng
+from . import _diagnosis, _entries, rng
 from ._native import jit
 from ._native.blocks import Block, Call, Layout
 from ._native.lowering import type_of
@@ -94,7 +94,7 @@ class Part:
         if self._slot.startswith("select"):
             return arguments[0]._select(self, arguments[1:leading], parameters)
         objectives = self._count_objectives(arguments[0], parameters)
-        key = (leading, objectives, frozen(parameters))
+        key = (leading, objectives, frozen(parameters), self._constants())
         # Binding takes far longer than a call, so the last one is kept. Taking it out keeps other threads off it.
         bound = self._last.pop(key, None) or OnIndividuals(self, parameters, leading, objectives, rng.Generator(0))
         result = bound.on_its_own(arguments[:leading])
@@ -139,9 +139,13 @@ class Part:
         block = Block(**{name: self._shareable(name, value) for name, value in values.items()})
         objectives = context.objectives.shape[1] if self._slot == "scalarize" else 0
         key = (context._layout, block._layout, leading, objectives, getattr(context, "forgiving", False))
-        if key not in self._built:
-            self._built[key] = self._build(*key)
-        return Call.of(self._built[key], context, block)
+        constants = self._constants()
+        if (key, constants) not in self._built:
+            self._built[key, constants] = self._build(*key)
+        return Call.of(self._built[key, constants], context, block)
+
+    def _constants(self) -> tuple[Any, ...]:
+        return () if self._cached else _diagnosis.constants_of(self._function)
 
     def _shareable(self, name: str, value: Any) -> Any:
         if value is None or isinstance(value, Block | int | float | np.integer | np.floating | np.bool_):
@@ -171,7 +175,7 @@ class Part:
         except numba.core.errors.NumbaError as error:
             raise InputError(
                 f"{self._slot}: numba cannot compile {self.__name__}, or it returns what this slot cannot use: "
-                f"{_first_cause(error)}"
+                f"{_diagnosis.first_cause(error)}"
             ) from error
 
     def _jitted(self) -> Any:
@@ -229,7 +233,15 @@ def compiled(slot: str) -> Callable[[Callable[..., Any]], Part]:
         raise InputError('compiled needs the name of the slot, as in @compiled("mutate")')
     if slot not in CONTRACTS:
         raise unknown("slot for a compiled part", slot, CONTRACTS)
-    return lambda function: Part(slot, getattr(function, "py_func", function))
+
+    def decorate(function: Callable[..., Any]) -> Part:
+        function = getattr(function, "py_func", function)  # what numba.njit was given
+        if not inspect.isfunction(function):
+            raise InputError(f"compiled needs a plain function, got {function!r}")
+        _diagnosis.refuse_swapped_views(function)
+        return Part(slot, function)
+
+    return decorate
 
 
 def builtin(slot: str, prepare: Prepare | None = None) -> Callable[[Callable[..., Any]], Part]:
@@ -284,11 +296,3 @@ def count_parents(parameters: Any, bound: set[str]) -> int:
 def inverse_of(weights: np.ndarray) -> np.ndarray:
     with np.errstate(divide="ignore", over="ignore"):
         return 1.0 / weights
-
-
-def _first_cause(error: Exception) -> str:
-    lines = [line.strip() for line in str(error).splitlines()]
-    marks = ("Untyped global", "Unknown attribute", "Cannot ", "Use of unsupported", "No conversion")
-    causes = [line for line in lines if any(mark in line for mark in marks)]
-    calls = [line for line in lines if line.startswith(">>>")]
-    return (causes or calls[::-1] or lines)[0]

@@ -10,7 +10,7 @@ from moead_deap import Archive, eaMOEAD, experiments
 
 FLOORS = [
     "errors _native _files _stored _text",
-    "parts state weights schedules individuals rng analysis _entries _plain_entries _rows _fronts",
+    "parts state weights schedules individuals rng analysis _diagnosis _entries _plain_entries _rows _fronts",
     "steps selection scalarizing variation archive _toolbox",
     "algorithms knapsack continuous",
     "presets",

@@ -243,6 +243,9 @@ def test_17_stock_halls_of_fame_take_our_individuals(toolbox):
         run(toolbox, halloffame=halloffame)
     assert len(undominated(-values(front))) == len(front) > 1
     assert hall[0] == front[0] != hall[1]
+    front = tools.ParetoFront()
+    run(stock_toolbox(creator.TestArray), halloffame=front)
+    assert len(undominated(values(front))) == len(front) > 1
 
 
 def test_18_individuals_pickle_on_their_own(toolbox, tmp_path):

@@ -146,7 +146,7 @@ def test_a_missing_slot_is_named(toolbox):
 
 def test_a_users_compiled_part_has_bounds_checks(toolbox):
     toolbox.register("mutate", flip_at, position=70)
-    with pytest.raises(IndexError):
+    with pytest.raises(IndexError, match=r"mutate \(flip_at\)"):
         run(toolbox)
 
 
@@ -163,6 +163,30 @@ def test_a_decorated_compiled_crossover_keeps_its_number_of_parents():
     before = run(toolbox)
     toolbox.decorate("mate", lambda part: functools.wraps(part)(lambda *parents, **bound: part(*parents, **bound)))
     assert run(toolbox) == before
+
+
+def test_a_compiled_part_follows_the_constants_that_it_closes_over():
+    part = compiled("violation")(lambda genes: genes[0] * factor)
+    factor = 2
+    assert part([1.0]) == 2
+    factor = 3
+    assert part([1.0]) == 3
+
+
+def test_the_traps_of_writing_a_part_are_named(toolbox):
+    with pytest.raises(InputError, match="swaps slices"):
+
+        @compiled("mate")
+        def as_for_lists(first, second):
+            first[3:], second[3:] = second[3:], first[3:]
+
+    toolbox.register("scalarize", lambda objectives, weight, reference: np.nan)
+    with pytest.warns(ToolboxWarning, match="NaN"):
+        run(toolbox, ngen=0)
+    toolbox.register("scalarize", scalarizing.pbi)
+    toolbox.register("mate", lambda first, second, rate: (first, second) if rate > 0.5 else (second, first))
+    with pytest.raises(ValueError, match="mate gets 3 parents"):
+        run(toolbox)
 
 
 def test_a_toolbox_pickles(toolbox):

@@ -52,6 +52,7 @@ AS_SAVED = {
     "total with more words": CLEAN + "Total of all projects,1332.75,6,18410\n",
     "total on top": CLEAN.replace("cost\n", "cost\nTotal,1332.75,6,18410\n"),
     "subtotals": CLEAN.replace("\nC,", "\nSubtotal,1280.5,4,17500\nC,") + "Subtotal,52.25,2,910\nTotal,1332.75,6,18410",
+    "groups": CLEAN.replace("\nD,", "\nIT total,1325.75,6,18400\nD,") + "Subtotal HR,7,0,10\n",
     "footnote": CLEAN + "\nPrepared by finance\n",
     "repeated header": CLEAN.replace("\nC,", "\nname,value,risk,cost\nC,"),
     "workbook": workbook(notes=[["read me"]], plan=[["Plan"], [], *CELLS, ["Total", "=SUM(B4:B7)"]]),
@@ -77,8 +78,8 @@ def test_names_tell_items_apart(read):
 
 
 def test_negative_amounts_in_any_style(read):
-    table = "name,value,risk,cost\nA,-$5,(2),1\nB,−1.5,3-,2\nC,$-1e2,+1,3\n"
-    assert read(table).profits.tolist() == [[-5, -1.5, -100], [-2, -3, 1]]
+    table = "name,value,risk,cost\nA,-$5,(2),1\nB,−1.5,3-,2\nC,$-1e2, $ - ,3\n"
+    assert read(table).profits.tolist() == [[-5, -1.5, -100], [-2, -3, 0]]
 
 
 @pytest.mark.parametrize(
@@ -95,6 +96,9 @@ def test_negative_amounts_in_any_style(read):
         (CLEAN.replace("2500", "€2500").replace("900", "$900"), {}, "row 4, column 'cost'.*another unit"),
         (CLEAN.replace("B,", '"B,'), {}, "row 3: a quotation mark"),
         (CLEAN + "Everything,1332.75,6,18410\n", {}, "row 6 is the sum of the rows above"),
+        (CLEAN + "All projects,1300,6,18000\n", {}, "row 6 looks like a total"),
+        ("name,value,risk,cost\nIT,3,3,9\nA,1,1,4\nB,2,2,5\nHR,7,0,1\nC,7,0,1\n", {}, "rows 2, 5 are sums"),
+        (CLEAN, {"limits": {"cost": "50%"}}, "must be an amount"),
         (CLEAN.replace("B,", "Total,"), {}, "row 3 is labeled like a total"),
         ("name;value;risk;cost\nA;1.234;1;1\n", {}, "row 2, column 'value': '1.234' may hold a decimal mark"),
         ("name,value,VALUE ,risk,cost\nA,1,2,3,4\n", {"maximize": ["Value"]}, "columns 2 and 3"),

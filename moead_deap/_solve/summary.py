@@ -22,6 +22,8 @@ def of_file(source: Source) -> Facts:
             ", ".join(counted(getattr(instance, f"{noun}s"), noun) for noun in ("item", "objective", "constraint")),
         ),
     ]
+    if oversize := int((instance.weights > instance.capacities[:, None]).any(axis=0).sum()):
+        facts.append(("note", f"{counted(oversize, 'item')} cannot be chosen, being over a limit even alone"))
     return facts + [("note", note) for note in source.notes]
 
 

@@ -11,6 +11,7 @@ from ..schedules import Progress, Schedule
 from ._interpreted import InterpretedEngine
 from ._options import Options
 from ._run import Run
+from ._slots import suspects
 
 
 def eaMOEAD(
@@ -69,6 +70,10 @@ def eaMOEAD(
         with run.streams:
             for rows in run.advance():
                 run.engine.evaluate(rows)
+    except Exception as error:
+        for note in suspects(run.slots, error):
+            error.add_note(note)
+        raise
     finally:
         if run.logbook:  # after an error or Ctrl-C, the caller's list still holds what was found
             result[:] = run.engine.population()

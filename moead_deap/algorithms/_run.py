@@ -1,11 +1,13 @@
 """One run from start to stop: Algorithm 4, with the budget, the log and the hall of fame around it."""
 
 import math
+import operator
 import random
 import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
 from deap import tools
 
 from .. import rng
@@ -36,6 +38,9 @@ class Run:
             self.first = list(_slots.draw(population, toolbox))
             self._choose_engine(_slots.first_plain(self.slots) if evaluates else "evaluate")
         self.state = self.engine.state
+        stock_equality = getattr(options.halloffame, "similar", None) is operator.eq
+        if stock_equality and type(self.first[0]).__eq__ is np.ndarray.__eq__:  # which would raise
+            options.halloffame.similar = np.array_equal
         self.progress = Progress(self.engine, self.streams.schedule)
         self.initial_evaluations = 0
         self._pool_in_use = evaluates and self.slots["map"] is not map
@@ -93,6 +98,8 @@ class Run:
         if fresh:
             yield fresh
         state._observe(0, state.size)
+        if np.isnan(state.values).any():
+            self._warn("scalarize gave NaN, which no child can beat; does it divide by a weight of zero?")
         self.initial_evaluations = len(fresh)
         if self.options.halloffame is not None:
             engine.remember(self.options.halloffame, 0, state.size)

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from .._toolbox import SEARCH_PARTS
-from ..errors import InputError, ToolboxWarning, check_count
-from ..parts import CONTRACTS, as_part, count_parents, unwrap
+from ..errors import EvaluationError, InputError, ToolboxWarning, check_count
+from ..parts import CONTRACTS, Part, as_part, count_parents, unwrap
 
 DEFAULTS = {
     "evaluate": None,
@@ -90,6 +90,17 @@ def arity(mate: Any) -> int:
         return count_parents(dict(list(inspect.signature(function).parameters.items())[len(arguments) :]), {*keywords})
     except (TypeError, ValueError):
         return 2
+
+
+def suspects(slots: Slots, error: Exception) -> list[str]:
+    """Notes for an error whose traceback does not show the way to its cause."""
+    parts = {slot: unwrap(part)[0] for slot, part in slots.items()}
+    own = [f"{slot} ({part.__name__})" for slot, part in parts.items() if isinstance(part, Part) and not part._cached]
+    notes = [f"Machine code leaves no traceback. Your compiled parts are: {', '.join(own)}."] * bool(own)
+    parents = arity(slots["mate"])
+    if parents > 2 and not getattr(parts["mate"], "_cached", False):
+        notes.append(f"mate gets {parents} parents, one for each argument without a value. Is a parameter unbound?")
+    return [] if isinstance(error, EvaluationError) else notes
 
 
 def draw(population: Any, toolbox: Any) -> Sequence[Any]:

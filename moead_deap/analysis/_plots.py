@@ -164,7 +164,8 @@ def sweep(problems: Series, parameter: str, measure: str, title: str) -> Figure:
         axes.errorbar(
             values, [np.mean(samples[value]) for value in values], errors, capsize=2, markersize=4, **_look(0)
         )
-        axes.set(xlabel=_label(parameter), ylabel=measure, title=_label(problem, 28))
+        axes.set(xlabel=_label(parameter), ylabel=measure)
+        axes.set_title(_label(problem, 28), pad=12)  # clear of the axis's power of ten
     return figure
 
 

@@ -104,8 +104,10 @@ def generate(
 def _request(maximize: list[str] | None, minimize: list[str] | None, limits: list[str] | None, *rest: Any) -> Any:
     from ..knapsack.tables import Request
 
-    pairs = [(column, value) for column, _, value in (limit.rpartition("=") for limit in limits or ())]
+    pairs = [
+        (column.removesuffix("<"), value) for column, _, value in (limit.rpartition("=") for limit in limits or ())
+    ]
     for (column, value), limit in zip(pairs, limits or (), strict=True):
-        if not column.strip() or not value.strip():
-            raise InputError(f"--limit needs a column and a value, as in cost=500, got {limit!r}")
+        if not column.strip() or not value.strip() or column.endswith(">"):
+            raise InputError(f"--limit needs a column and the most that it may sum to, as in cost=500, got {limit!r}")
     return Request(maximize or [], minimize or [], pairs, *rest)

@@ -76,8 +76,8 @@ def _summary(thing: Any) -> str:
 def find(key: str, name: str) -> Any:
     """A built-in by name, or anything by `module:attribute`."""
     if ":" not in name:
-        if key not in BUILT_IN:
-            raise InputError(f"{key} has no built-in parts; name yours as 'module:function', got {name!r}")
+        if key not in BUILT_IN or "." in name:
+            raise InputError(f"{name!r} is not built in; name your own as 'module:function', with a colon")
         if name not in BUILT_IN[key]:
             raise unknown(key, name, BUILT_IN[key])
         return BUILT_IN[key][name]

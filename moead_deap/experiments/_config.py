@@ -137,7 +137,13 @@ def validate(model: type[Model], table: Any, place: Place) -> Model:
     if error["type"] == "extra_forbidden":
         inner = get_args(model.model_fields[str(outer[0])].annotation)[0] if outer else model
         where = spell((*place, *outer))
+        if model is Algorithm and place and isinstance(error["input"], dict) and str(key)[:1].isdigit():
+            raise InputError(
+                f'{where}: a name with a dot needs quotation marks, as in [algorithms."{place[-1]}.{key}"]'
+            )
         raise InputError(f"{where}{': ' * bool(where)}{unknown('key', key, inner.model_fields)}")
+    if error["loc"] == ("problems",) and error["type"] == "list_type":
+        raise InputError("problems: start each one with [[problems]], in double brackets")
     problem = f"{error['msg'].replace('Input should', 'must')}, got {error['input']!r}"
     if error["type"] in ("missing", "model_type"):
         problem = "is missing" if error["type"] == "missing" else f"must be a name or a table, got {error['input']!r}"

@@ -142,6 +142,7 @@ def interpret(cell: Cell) -> Reading:
     text = re.sub(r"""^="(.*)"$|^'(.*)""", r"\1\2", unicodedata.normalize("NFKC", cell))
     units = _UNIT.findall(text)
     text = re.sub(r"(?<=[0-9])[.,][-–]+$", "", re.sub("[−–]", "-", _UNIT.sub("\0", text)).strip("\0 "))
+    text = "0" if text == "-" and units else text  # the accounting format's zero
     shape: Any = re.fullmatch(r"\((.*)\)|-(.*)|(.*)-|\+?(.*)", text, re.DOTALL)
     sign, digits = "-" if shape.lastindex < 4 else "", shape[shape.lastindex].strip("\0 ")
     values = {}

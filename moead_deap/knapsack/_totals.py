@@ -26,60 +26,79 @@ def is_remark(cells: list[Cell], after_gap: bool) -> bool:
 
 
 def without_totals(rows: list[Row], marks: dict[int, str]) -> tuple[list[Row], list[str]]:
-    """The rows that are items, and a note on each that is not. `marks` has the decimal mark of each column in use.
-
-    A label such as "Total" must be borne out by the sums, or close the table. Without such a label only the sums
-    can tell, and only if they all agree.
-    """
+    """The rows that are items, and a note on each that is not. `marks` has the decimal mark of each column in use."""
     amounts = [[interpret(cells[column]).values.get(mark) for column, mark in marks.items()] for _, cells in rows]
-    texts = [_texts(cells, marks) for _, cells in rows]
-    labeled = [any(map(_LABEL.fullmatch, words)) for words in texts]
-    last = max((k for k, flag in enumerate(labeled) if not flag), default=-1)
-    named = 2 * sum(map(bool, texts)) > len(rows)
-    nothing: list[Decimal] = [Decimal(0)] * len(marks)
-    everything = above = section = nothing
-    for row, flag in zip(amounts, labeled, strict=True):
-        everything = everything if flag else _plus(everything, row)
-    items: list[Row] = []
-    notes, in_section = [], 0
+    labels = [_label(cells, marks) for _, cells in rows]
+    candidates = [k for k, label in enumerate(labels) if not _LABEL.fullmatch(label)]
+    named = 2 * sum(map(bool, labels)) > len(rows)
+    everything = above = section = [Decimal(0)] * len(marks)
+    for k in candidates:
+        everything = _plus(everything, amounts[k])
+    items: list[int] = []
+    notes, last = [], max(candidates, default=-1)
     for k, (number, _) in enumerate(rows):
-        sums = [sums for sums, count in ((above, len(items)), (section, in_section)) if count >= 2 - labeled[k]]
-        others = _plus(everything, [value and -value for value in amounts[k]])
-        if labeled[k]:
-            total = k > last or _adds_up(amounts[k], [*sums, everything], any)
-            if not total:
-                raise InputError(f"row {number} is labeled like a total, but is no sum of rows; rename or delete it")
-        elif any(map(_MENTION.search, texts[k])) or (named and not texts[k]):
-            total = _adds_up(amounts[k], [*sums, others] if len(rows) > 2 else [], all)
+        hinted = bool(_MENTION.search(labels[k])) or (named and not labels[k])
+        if _LABEL.fullmatch(labels[k]):  # the sums must bear such a label out, unless it closes the table
+            total = k > last or _adds_up(amounts[k], [above, section, everything], any)
+            doubt = "" if total else "is labeled like a total, but is no sum of rows; rename or delete it"
+        elif hinted:
+            others = _plus(everything, [value and -value for value in amounts[k]])
+            total = _adds_up(amounts[k], [above, section, others], all)
+            stale = not total and k == last and len(items) >= 2 and _adds_up(amounts[k], [above], all, Decimal("0.2"))
+            doubt = "looks like a total, but its sums are off; label it Total, or move it up if it is an item" * stale
         else:
-            total = False
-            if k == last and len(items) >= 3 and _adds_up(amounts[k], [above], all):
-                raise InputError(
-                    f"row {number} is the sum of the rows above it; label it Total, or move it up if it is an item"
-                )
+            total, closing = False, k == last and len(items) >= 3 and _adds_up(amounts[k], [above], all)
+            doubt = "is the sum of the rows above it; label it Total, or move it up if it is an item" * closing
+        if doubt:
+            raise InputError(f"row {number} {doubt}")
         if total:
             notes.append(f"row {number} was left out as a total")
-            section, in_section = nothing, 0
+            section = [Decimal(0)] * len(marks)
         else:
-            items.append(rows[k])
-            above, section, in_section = _plus(above, amounts[k]), _plus(section, amounts[k]), in_section + 1
-    return items, notes
+            items.append(k)
+            above, section = _plus(above, amounts[k]), _plus(section, amounts[k])
+    for order in (items, items[::-1]):
+        if heads := _group_heads([amounts[k] for k in order]):
+            listed = ", ".join(str(rows[order[head]][0]) for head in heads[:5])
+            raise InputError(
+                f"rows {listed} are sums of the rows next to them; delete them, or reorder if they are items"
+            )
+    return [rows[k] for k in items], notes
 
 
-def _texts(cells: list[Cell], used: dict[int, str]) -> list[str]:
+def _label(cells: list[Cell], used: dict[int, str]) -> str:
     """The first cell of a row that holds words. Later ones are categories and comments, which may say anything."""
     words = (str(cell) for column, cell in enumerate(cells) if column not in used and cell != "")
-    return next(([word] for word in words if not interpret(word).values), [])
+    return next((word for word in words if not interpret(word).values), "")
+
+
+def _group_heads(amounts: list[Amounts]) -> list[int]:
+    """If all rows fall into two or more groups that each start with their own sum, those starts."""
+    heads, sums = [0], None
+    for k in range(1, len(amounts)):
+        if k > heads[-1]:
+            sums = _plus(sums or [Decimal(0)] * len(amounts[k]), amounts[k])
+            if sums == amounts[heads[-1]]:
+                heads.append(k + 1)
+                sums = None
+    # One column, or mere pairs of equal rows, can do so by chance.
+    convincing = len(heads) > 2 and len(amounts[0]) > 1 and len(amounts) > 2 * (len(heads) - 1)
+    return heads[:-1] if convincing and heads[-1] == len(amounts) else []
 
 
 def _plus(sums: list[Decimal], amounts: Amounts) -> list[Decimal]:
     return [total + (amount or 0) for total, amount in zip(sums, amounts, strict=True)]
 
 
-def _adds_up(amounts: Amounts, candidates: list[list[Decimal]], every: Callable[[list[bool]], bool]) -> bool:
-    """Whether all, or any, of the amounts equal one of the candidate sums, give or take rounding for display."""
+def _adds_up(
+    amounts: Amounts,
+    candidates: list[list[Decimal]],
+    every: Callable[[list[bool]], bool],
+    tolerance: Decimal = Decimal("0.0001"),  # for rounding on display
+) -> bool:
+    """Whether all, or any, of the amounts equal one of the candidate sums."""
     for sums in candidates:
         pairs = [(amount, total) for amount, total in zip(amounts, sums, strict=True) if amount is not None]
-        if any(total for _, total in pairs) and every([abs(a - total) <= abs(total) / 10_000 for a, total in pairs]):
+        if any(total for _, total in pairs) and every([abs(a - total) <= abs(total) * tolerance for a, total in pairs]):
             return True
     return False

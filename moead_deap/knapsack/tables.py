@@ -201,7 +201,7 @@ class _Table:
         values, units = [], set()
         for number, cells in self.rows:
             cell, reading = cells[column], interpret(cells[column])
-            if cell == "":
+            if cell in ("", "-", "–"):
                 hint = ", or a formula that was never calculated" if self.sheet.name else ""
                 raise self._refuse(number, column, f"the cell is empty{hint}; write 0 if that is meant")
             if mark not in reading.values or abs(reading.values[mark]) > MAX_VALUE:
@@ -219,7 +219,9 @@ class _Table:
     def _limit(self, column: int, limit: Any, mark: str) -> Any:
         if not isinstance(limit, str):
             return limit
-        values = interpret(limit.strip()).values
+        values, unit = interpret(limit.strip())
+        if unit == "%" and not any(interpret(cells[column]).unit == "%" for _, cells in self.rows):
+            raise InputError(f"the limit on {self.headers[column]!r} must be an amount, as its cells are, not {limit}")
         # The command line may not follow the table's style, so only the usual style settles a doubt.
         if len(set(values.values())) > 1 and (mark == "." or self.request.decimal):
             values = {mark: values[mark]}

@@ -1,0 +1,57 @@
+"""Reading a user's function for what goes wrong once it is compiled."""
+
+import ast
+import inspect
+import textwrap
+from typing import Any
+
+import numpy as np
+
+from .errors import InputError
+
+_HINTS = {
+    "Untyped global": "a function that it calls needs @numba.njit, and other objects cannot be used",
+    "Generator_": "rng has random(), integers(stop), normal() and shuffle(array)",
+}
+
+
+def first_cause(error: Exception) -> str:
+    """The one line that matters of numba's long message."""
+    lines = [line.strip() for line in str(error).splitlines()]
+    marks = ("Untyped global", "Unknown attribute", "Cannot ", "Use of unsupported", "No conversion")
+    causes = [line for line in lines if any(mark in line for mark in marks)]
+    calls = [line for line in lines if line.startswith(">>>")]
+    cause = (causes or calls[::-1] or lines)[0]
+    return "; ".join([cause, *(hint for mark, hint in _HINTS.items() if mark in cause)])
+
+
+def constants_of(function: Any) -> tuple[Any, ...]:
+    """The outer numbers and arrays that numba freezes into a function. If they change, it must compile again."""
+    outer = [function.__globals__.get(name) for name in function.__code__.co_names]
+    outer += [cell.cell_contents for cell in function.__closure__ or ()]
+    frozen = (value for value in outer if isinstance(value, int | float | tuple | np.generic | np.ndarray))
+    return tuple(hash(value.tobytes()) if isinstance(value, np.ndarray) else repr(value) for value in frozen)
+
+
+def refuse_swapped_views(function: Any) -> None:
+    """`a[i:], b[i:] = b[i:], a[i:]` is right for DEAP's lists and silently wrong for arrays."""
+    try:
+        tree = ast.parse(textwrap.dedent(inspect.getsource(function)))
+    except (OSError, SyntaxError):
+        return
+    for node in ast.walk(tree):
+        if (
+            isinstance(node, ast.Assign)
+            and isinstance(node.targets[0], ast.Tuple)
+            and isinstance(node.value, ast.Tuple)
+        ):
+            first, last = node.targets[0].elts[0], node.value.elts[-1]
+            if (
+                isinstance(first, ast.Subscript)
+                and isinstance(first.slice, ast.Slice)
+                and ast.unparse(first) == ast.unparse(last)
+            ):
+                raise InputError(
+                    f"{function.__name__} swaps slices, which in compiled code are views; "
+                    f"write {ast.unparse(last)}.copy() on the right"
+                )
