@@ -19,6 +19,10 @@ class Rows(Block):
         super().__init__(genes=genes, objectives=objectives, violations=violations, rng=rng)
 
 
+def _write_sequence(individual: Any, everywhere: Any, genes: np.ndarray) -> None:
+    write_genes(individual, genes)
+
+
 class OnIndividuals:
     """A compiled part on genes, called as DEAP calls its slot: the genes are copied to rows and back."""
 
@@ -41,30 +45,41 @@ class OnIndividuals:
             room = np.zeros((self.count, len(genes)), dtype=genes.dtype)
             rows = Rows(room, np.zeros((1, self.objectives)), np.zeros(1), self.generator)
             self.bound[self.dtype, self.shape] = self.part._bind(rows, self.parameters, self.count), rows, list(room)
+        self.write: Any = np.ndarray.__setitem__ if isinstance(individual, np.ndarray) else _write_sequence
         self.call, self.rows, self.room = self.bound[self.dtype, self.shape]
 
     def __call__(self, *individuals: Any) -> Any:
-        first = individuals[0]
-        is_array = isinstance(first, np.ndarray)
-        if not is_array or first.dtype is not self.dtype or first.shape != self.shape:
-            self.prepare(first)
-        room, slot = self.room, self.part._slot
-        room[0][...] = first
+        slot = self.part._slot
+        if slot == "mate":
+            return self._mate(individuals)
+        if slot in ("mutate", "repair"):
+            self.change(individuals[0])
+            return individuals
+        self._load(individuals[0])
+        self.call(0)
+        return tuple(self.rows.objectives[0].tolist()) if slot == "evaluate" else float(self.rows.violations[0])
+
+    def change(self, individual: Any) -> None:
+        self._load(individual)
+        self.call(0)
+        self.write(individual, ..., self.room[0])
+
+    def _mate(self, parents: tuple[Any, ...]) -> tuple[Any, ...]:
+        self._load(parents[0])
+        room = self.room
         for k in range(1, self.count):
-            if len(individuals[k]) != len(first):
+            if len(parents[k]) != self.shape[0]:
                 raise self._refusal()
-            room[k][...] = individuals[k]
-        children = self.call(0) or 1
-        if slot == "evaluate":
-            return tuple(self.rows.objectives[0].tolist())
-        if slot == "violation":
-            return float(self.rows.violations[0])
+            room[k][...] = parents[k]
+        children = self.call(0)
         for k in range(children):
-            if is_array:
-                np.ndarray.__setitem__(individuals[k], ..., room[k])
-            else:
-                write_genes(individuals[k], room[k])
-        return individuals[:children]
+            self.write(parents[k], ..., room[k])
+        return parents[:children]
+
+    def _load(self, individual: Any) -> None:
+        if getattr(individual, "dtype", False) is not self.dtype or individual.shape != self.shape:
+            self.prepare(individual)
+        self.room[0][...] = individual
 
     def on_its_own(self, individuals: tuple[Any, ...]) -> Any:
         """The call, drawing from the run in progress or, outside one, from `random`."""

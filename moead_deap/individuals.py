@@ -70,8 +70,7 @@ class Individual(SlicesCopy):
 
     def __deepcopy__(self, memo: Any) -> "Individual":
         twin = self.copy()
-        for name, value in self.__dict__.items():
-            twin.__dict__[name] = value.__deepcopy__(memo) if name == "fitness" else copy.deepcopy(value, memo)
+        twin.__dict__ = {name: copy.deepcopy(value, memo) for name, value in vars(self).items()}
         return twin
 
     def __reduce_ex__(self, protocol: Any) -> Any:
@@ -84,10 +83,12 @@ class Individual(SlicesCopy):
 def clone(individual: Any) -> Any:
     """What `copy.deepcopy` returns, several times sooner for our individuals and for plain lists of numbers."""
     kind = type(individual)
-    if kind is Individual:
-        return individual.__deepcopy__({})
+    if kind is Individual and len(individual.__dict__) == 1:
+        twin = individual.copy()
+        twin.fitness = individual.fitness.__deepcopy__(None)
+        return twin
     flat = isinstance(individual, list) and _NUMBERS.issuperset(map(type, individual))
-    if not flat or vars(individual).keys() != {"fitness"} or hasattr(kind, "__deepcopy__"):
+    if not flat or getattr(individual, "__dict__", {}).keys() != {"fitness"} or hasattr(kind, "__deepcopy__"):
         return copy.deepcopy(individual)
     twin = list.__new__(kind)
     list.extend(twin, individual)

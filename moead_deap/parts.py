@@ -197,7 +197,7 @@ class Part:
                 raise InputError(f"{self.__name__} needs the nadir point: pass nadir=")
             values["nadir"] = np.asarray(nadir, dtype=float)
         if "inverse" in self._parameters:
-            values["inverse"] = inverse_of(vectors[1])
+            values["inverse"] = inverse_of(vectors[1], values)
         return float(self._function(*vectors, **values))
 
     def _count_objectives(self, individual: Any, parameters: dict[str, Any]) -> int:
@@ -293,6 +293,7 @@ def count_parents(parameters: Any, bound: set[str]) -> int:
     return max(count, 2)
 
 
-def inverse_of(weights: np.ndarray) -> np.ndarray:
+def inverse_of(weights: np.ndarray, parameters: dict[str, Any]) -> np.ndarray:
+    """1 / weights, with the part's parameter `zero_weight`, if it has one, in place of each zero."""
     with np.errstate(divide="ignore", over="ignore"):
-        return 1.0 / weights
+        return np.asarray(1.0 / np.where(weights > 1e-300, weights, parameters.get("zero_weight", weights)))

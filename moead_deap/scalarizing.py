@@ -1,7 +1,8 @@
 """Parts for the `scalarize` slot: `scalarize(objectives, weight, reference) -> float`, and smaller is better.
 
 All objectives arrive as minimized ones, so `objectives - reference` is never negative for a feasible solution.
-Below, f is `objectives`, λ is `weight` and z is `reference`. Callers never pass `inverse`, which is 1 / λ.
+Below, f is `objectives`, λ is `weight` and z is `reference`. Callers never pass `inverse`: it is 1 / λ, with
+`zero_weight` for a zero, worked out once for the run.
 """
 
 import math
@@ -32,8 +33,7 @@ def modified_tchebycheff(
     """max_j |f_j - z_j| / λ_j, with `zero_weight` for a λ_j of zero. Equation 2 of the paper, and the default."""
     worst = 0.0
     for j in range(len(objectives)):
-        factor = inverse[j] if inverse[j] < math.inf else 1.0 / zero_weight
-        worst = _larger(factor * abs(objectives[j] - reference[j]), worst)
+        worst = _larger(inverse[j] * abs(objectives[j] - reference[j]), worst)
     return worst
 
 

@@ -99,7 +99,7 @@ class State(Block):
             rng=rng.current(),
             _signs=signs,
             _columns=np.ascontiguousarray(weights.T),
-            _inverses=np.ascontiguousarray(inverse_of(weights.T)),
+            _inverses=np.zeros((count, size)),
             _origin=np.zeros(count),
             _scale=np.ones(count),
             _least_violation=np.array([math.inf]),
@@ -118,6 +118,8 @@ class State(Block):
         self.individuals: list[Any] = [*population, *[None] * (2 * size)]
         self._last_bound: dict[str, tuple[Any, ...]] = {}
         part = as_part("scalarize", scalarize)
+        if part:
+            self._inverses[:] = inverse_of(weights.T, part[0]._complete(self, part[1], 3))
         self._rebind("_scalarize", part[0]._bind(self, part[1]) if part else _plain_entries.Scalarizer(self, scalarize))
 
     @property

@@ -38,8 +38,8 @@ class InterpretedEngine(Engine):
         self.parts = SimpleNamespace(
             clone=self._clone,
             mate=self._mate,
-            mutate=functools.partial(self._change, "mutate"),
-            repair=functools.partial(self._change, "repair") if slots["repair"] else nothing,
+            mutate=self._changer("mutate"),
+            repair=self._changer("repair"),
             **self._common_parts(cxpb, mutpb),
         )
         if isinstance(state._scalarize, Call):
@@ -76,22 +76,23 @@ class InterpretedEngine(Engine):
 
     def unevaluated(self, rows: Sequence[int]) -> list[Any]:
         """The individuals in these rows, without the fitness values that they had from their parents."""
-        batch = self.individuals(rows)
-        for individual in batch:
-            del individual.fitness.values
+        batch = []
+        for row in rows:
+            batch.append(self.rows[row])
+            del batch[-1].fitness.values
         return batch
 
     def store(self, rows: Sequence[int], results: Any, violations: Any = None) -> None:
         """Take what the evaluation of these rows gave. If it is refused, it can be given again."""
         state = self.state
         _check_length("results", results, len(rows))
-        checked = list(map(self._checked, results, rows))
         if violations is not None:
             _check_length("violations", violations, len(rows))
             self._store_violations(rows, violations)
         elif self.constrained:
             self.measure_violation(rows)
-        for row, values in zip(rows, checked, strict=True):
+        for row, result in zip(rows, results):  # noqa: B905 (the lengths are checked, and the keyword is slow)
+            values = self._checked(result, row)
             if values is None or (self.constrained and not math.isfinite(state.violations[row])):
                 state.violations[row] = self.rows[row].violation = math.inf
                 values = tuple(self.values(row))
@@ -132,6 +133,12 @@ class InterpretedEngine(Engine):
         for k, child in enumerate(children):
             self.rows[row + k] = child if hasattr(child, "fitness") else self._adopt("mate", child, parents[k])
         return len(children)
+
+    def _changer(self, slot: str) -> Callable[[int], Any]:
+        part, rows = self.call[slot], self.rows
+        if isinstance(part, OnIndividuals):  # works in place, so there is no result to look at
+            return lambda row: part.change(rows[row])
+        return nothing if part is None else functools.partial(self._change, slot)
 
     def _change(self, slot: str, row: int) -> None:
         individual = self.rows[row]

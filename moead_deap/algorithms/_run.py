@@ -112,8 +112,8 @@ class Run:
         if self._pool_in_use and mode == STEADY_STATE:
             self._pool_in_use = False
             self._warn("steady-state mode evaluates one child at a time, so a pool in toolbox.map cannot help it")
-        left = math.inf if options.max_evaluations is None else options.max_evaluations - self.progress.evaluations
-        state._budget = int(min(left, state.size))
+        limit = options.max_evaluations
+        state._budget = state.size if limit is None else min(limit - self.progress.evaluations, state.size)
         for rows in self.engine.generation(mode == GENERATIONAL):
             yield rows
             if options.max_seconds is not None and clock() - self._origin >= options.max_seconds:
@@ -173,17 +173,19 @@ class Run:
         options, progress = self.options, self.progress
         progress.generation = self.state.generation
         progress.seconds = self.logbook.seconds = clock() - self._origin
-        for name, limit, spent, offset in (
-            ("max_seconds", options.max_seconds, progress.seconds, 0),
-            ("max_evaluations", options.max_evaluations, progress.evaluations, self.initial_evaluations),
-            ("ngen", options.ngen, progress.generation, 0),
-        ):
-            if limit is None:
-                continue
-            if spent >= limit:
-                self.logbook.stopped, progress.fraction = name, 1.0
-            else:
-                progress.fraction = max(progress.fraction, (spent - offset) / (limit - offset))
+        if options.max_seconds is not None:
+            self._spend("max_seconds", progress.seconds, options.max_seconds)
+        if options.max_evaluations is not None:
+            first = self.initial_evaluations
+            self._spend("max_evaluations", progress.evaluations - first, options.max_evaluations - first)
+        if options.ngen is not None:
+            self._spend("ngen", progress.generation, options.ngen)
+
+    def _spend(self, budget: str, spent: float, limit: float) -> None:
+        if spent >= limit:
+            self.logbook.stopped, self.progress.fraction = budget, 1.0
+        elif spent / limit > self.progress.fraction:
+            self.progress.fraction = spent / limit
 
     def _finish(self) -> None:
         if self.options.checkpoint is not None:
