@@ -78,8 +78,9 @@ def limits(data):
         for items, objectives in ((500, 2), (500, 8), (5000, 4)):
             path = Path(folder, "instance")
             knapsack.write(knapsack.generate(items, objectives), path)
-            start_up = np.median([solve(path, "--generations", 0)[1] for _ in range(3)])
-            short, long = (solve(path, "--time", seconds)[1] - start_up for seconds in (3, 10))
+            budgets = ("--generations", 0), ("--time", 3), ("--time", 10)
+            times = np.array([[solve(path, "--seed", seed, *budget)[1] for budget in budgets] for seed in SEEDS])
+            start_up, (short, long) = np.median(times[:, 0]), np.median(times[:, 1:] - times[:, :1], axis=0)
             print(f"| {items:,} items, {objectives} objectives | {start_up:.1f} s | {short:.1f} s | {long:.1f} s |")
         memory = resident_megabytes("-m", "moead_deap", "solve", str(path), "--out", folder)
         print(f"\nThe last one peaks at {memory:.0f} MB.")

@@ -1,13 +1,17 @@
+import csv
 import html
+import io
 import os
 import shutil
 import subprocess
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from support import read_csv
 
 from moead_deap import analysis, experiments
-from moead_deap._text import for_latex
+from moead_deap._text import csv_lines, for_latex
 
 HOSTILE, FORMULA = "<b>&_%$/..", "=1+1 $Ψ^é|\\ 日"
 STUDY = {
@@ -95,3 +99,8 @@ def test_reporting_again_gives_the_same_and_spares_the_users_files(out, tmp_path
     assert (copy / "runs.csv").read_bytes() == (out / "runs.csv").read_bytes()
     experiments.run(STUDY | {"problems": [{"name": "zdt1"}], "algorithms": {"a": {}}}, copy)
     assert sorted(path.name[:7] for path in copy.glob("figures/*.pdf")) == ["01-zdt1"] * 4 + ["mine.pd"]
+
+
+@given(st.lists(st.lists(st.text('a ,;"\r\n', max_size=4), min_size=2, max_size=3), max_size=3))
+def test_any_text_comes_back_from_our_csv(rows):
+    assert list(csv.reader(io.StringIO(csv_lines(rows), newline=""))) == rows

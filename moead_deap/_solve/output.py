@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._files import atomic_write, write_bytes, write_text
-from .._text import counted, csv_lines, for_csv
+from .._text import counted, csv_lines, for_csv, quoted
 from ..analysis import _plots
 from ..archive import Archive
 from ..errors import InputError
@@ -47,21 +47,21 @@ def write(folder: Path, source: Source, archive: Archive, title: str, exact: np.
 def _table(source: Source, archive: Archive) -> tuple[list[str], list[tuple[str, ...]]]:
     """The objectives, then for a table the limited columns that are no objective, then the items."""
     instance, genes = source.instance, archive.genes
-    columns, loads = instance._tables.totals(genes)
-    header = list(instance.objective_names)
-    for name, sums in zip(instance.constraint_names, loads, strict=True):
-        if source.is_table and name not in header:
-            header.append(name)
-            columns.append(sums)
-    names = np.array([_quoted(name) for name in instance.item_names], dtype=object)
+    header, columns = list(instance.objective_names), instance._tables.profit_totals(genes)
+    if source.is_table:
+        for name, sums in zip(instance.constraint_names, instance._tables.weight_totals(genes), strict=True):
+            if name not in header:
+                header.append(name)
+                columns.append(sums)
+    names = np.array([_in_a_list(name) for name in instance.item_names], dtype=object)
     separator = "; " if source.is_table else " "
     columns.append([separator.join(names[row].tolist()) for row in genes])
     header = [f"{name} (sum)" if name == "items" else name for name in header]
     return [*header, "items"], list(zip(*columns, strict=True))
 
 
-def _quoted(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"' if ";" in name or name.startswith('"') else name
+def _in_a_list(name: str) -> str:
+    return quoted(name) if ";" in name or name.startswith('"') else name
 
 
 def _write_workbook(path: Path, header: list[str], rows: list[tuple[str, ...]]) -> None:

@@ -29,7 +29,8 @@ def of_file(source: Source) -> Facts:
 
 def of_columns(source: Source) -> Facts:
     instance = source.instance
-    profits, weights = instance._tables.totals(np.ones((1, instance.items), dtype=bool))
+    everything = np.ones((1, instance.items), dtype=bool)
+    profits, weights = instance._tables.profit_totals(everything), instance._tables.weight_totals(everything)
     facts = [
         ("minimize" if j in instance.minimize else "maximize", f"{name}: total {total}")
         for j, (name, (total,)) in enumerate(zip(instance.objective_names, profits, strict=True))

@@ -30,7 +30,7 @@ class Tables(Block):
         binding = limits < whole_weights.sum(axis=1)
         order = _drop_order(profits * signs[:, None], weights, capacities, binding)
         kept = whole_weights[binding] if binding.any() else np.zeros_like(whole_profits[:1])
-        self._exact = (whole_profits, profit_scales), (whole_weights, weight_scales)
+        self._exact_profits, self._exact_weights = (whole_profits, profit_scales), (whole_weights, weight_scales)
         super().__init__(
             objectives=Constant(len(profits)),
             constraints=Constant(len(kept)),
@@ -45,15 +45,17 @@ class Tables(Block):
             urgency_pieces=in_pieces(len(order) - np.argsort(order)[None], "max"),
         )
 
-    def totals(self, genes: np.ndarray) -> list[list[list[str]]]:
-        """For each objective, and for each constraint, the sums of these solutions as exact text."""
-        return [
-            [_as_text(np.einsum("si,i->s", genes, row), scale) for row, scale in zip(rows, scales, strict=True)]
-            for rows, scales in self._exact
-        ]
+    def profit_totals(self, genes: np.ndarray) -> list[list[str]]:
+        """For each objective, the sums of these solutions as exact text."""
+        return [_sums_as_text(genes, *scaled) for scaled in zip(*self._exact_profits, strict=True)]
+
+    def weight_totals(self, genes: np.ndarray) -> list[list[str]]:
+        """The same for each constraint, also those that cannot bind."""
+        return [_sums_as_text(genes, *scaled) for scaled in zip(*self._exact_weights, strict=True)]
 
 
-def _as_text(sums: np.ndarray, scale: int | float) -> list[str]:
+def _sums_as_text(genes: np.ndarray, row: np.ndarray, scale: int | float) -> list[str]:
+    sums = np.einsum("si,i->s", genes, row)
     if isinstance(scale, float):
         return list(map(repr, (sums / scale).tolist()))
     if scale == 1:
