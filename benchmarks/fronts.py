@@ -3,7 +3,7 @@
     python benchmarks/fronts.py DATA [SECTION ...]
 
 DATA holds the public instances in folders zitzler/, voptlib/, mobkp/ and kirlik/. Every file gets the same settings,
-and each figure is the median of five seeds. Two commands run at a time; all sections take about twelve minutes.
+and each figure is the median of five seeds. Two commands run at a time; all sections take about twenty minutes.
 """
 
 import subprocess
