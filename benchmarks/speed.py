@@ -2,7 +2,7 @@
 
     python benchmarks/speed.py [SECTION ...]
 
-Contestants take turns, on one core each, and the median of the rounds counts. It takes about ten minutes.
+Contestants take turns, on one core each, and the median of the rounds counts. It takes a quarter of an hour.
 """
 
 import os
