@@ -2,7 +2,7 @@
 
     python benchmarks/speed.py [SECTION ...]
 
-Contestants take turns, on one core each, and the median of the rounds counts. It takes a quarter of an hour.
+Contestants take turns, on one core each, and the median of the rounds counts. It takes about ten minutes.
 """
 
 import os
@@ -84,7 +84,15 @@ def differential():
 
 
 @compiled("scalarize")
-def own_scalarize(objectives, weight, reference):
+def own_scalarize(objectives, weight, reference, inverse, zero_weight=0.001):
+    worst = 0.0
+    for j in range(len(objectives)):
+        worst = max(worst, abs(objectives[j] - reference[j]) * inverse[j])
+    return worst
+
+
+@compiled("scalarize")
+def own_dividing(objectives, weight, reference):
     worst = 0.0
     for j in range(len(objectives)):
         worst = max(worst, abs(objectives[j] - reference[j]) / max(weight[j], 0.001))
@@ -98,10 +106,15 @@ def own_mutate(genes, rng):
 
 
 def own_parts():
-    run = functools.partial(knapsack_rate, knapsack.generate(500, 3, 0), "moead-hgen", 2000)
-    times = race(ours=run, scalarize=lambda: run(scalarize=own_scalarize), mutate=lambda: run(mutate=own_mutate))
-    for slot in ("scalarize", "mutate"):
-        row(f"A user's compiled `{slot}`", times[slot], "our built-in set", times["ours"], 1.5, at_most=True)
+    swaps = {
+        "`scalarize`": {"scalarize": own_scalarize},
+        "`scalarize` that divides": {"scalarize": own_dividing},
+        "`mutate`": {"mutate": own_mutate},
+    }
+    run = functools.partial(knapsack_rate, knapsack.generate(500, 3, 0), "moead-hgen", 1000)
+    times = race(41, ours=run, **{name: functools.partial(run, **parts) for name, parts in swaps.items()})
+    for name in swaps:
+        row(f"A user's compiled {name}", times[name], "our built-in set", times["ours"], 1.5, at_most=True)
 
 
 def plain_python():
@@ -160,7 +173,12 @@ def study():
 def scaling():
     usual, wide = knapsack.generate(500, 3, 0), knapsack.generate(5000, 3, 0)
     run = functools.partial(knapsack_rate, preset="moead-hgen")
-    times = race(3, usual=lambda: run(usual), items=lambda: run(wide), long=lambda: 10 * run(usual, generations=50_000))
+    times = race(
+        7,
+        items=lambda: run(wide),
+        usual=lambda: statistics.mean(run(usual) for _ in range(10)),  # as long as the next, so as exposed to noise
+        long=lambda: 10 * run(usual, generations=50_000),
+    )
     seconds = {name: value * 210 * 5000 for name, value in times.items()}
     row("10 times the items", seconds["items"], "the usual size", seconds["usual"], 11, at_most=True, unit="s")
     row("10 times the generations", seconds["long"], "the usual size", seconds["usual"], 11, at_most=True, unit="s")
@@ -193,7 +211,6 @@ def start_up():
         solve = ("-m", "moead_deap", "solve", "--generations", "10", "--out", folder)
         wall_time(*solve)
         times = race(
-            3,
             floor=lambda: wall_time("-c", "import numba, deap.tools"),
             ours=lambda: wall_time("-c", "import moead_deap"),
             first=lambda: wall_time(*solve, NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=folder)),
