@@ -1,6 +1,8 @@
 """Parts that change the search as it runs: for `adapt`, and for `learn`, which feeds them.
 
 Each uses only what your own part may use. Parts that work as a pair share a `Memory` as a parameter's default.
+They return nothing.
+A parameter out of range raises `InputError`, when the run starts or when Python calls the part.
 """
 
 from typing import Any
@@ -30,6 +32,10 @@ def keep_elite(state: State, child: int, gain: float, memory: Any = ELITE) -> No
     """Keep the non-dominated feasible children in the spare rows, from the `start` of `adjust_weights` on.
 
     When all 2N rows are full, the most crowded quarter goes.
+
+    Args:
+        state, child, gain: the search, the child's row, and what it gained.
+        memory: the `Memory` that it shares with `adjust_weights`.
     """
     if state.fraction >= memory.start:
         _offer(state, child, memory)
@@ -44,6 +50,11 @@ def adjust_weights(
     It moves `share` of them every `period` generations, once the share `start` of the budget is spent. Each time,
     every subproblem first takes its best solution from the population and the elite. A new weight vector is the
     direction from the reference point to its solution, as `modified_tchebycheff` and `pbi` want.
+
+    Args:
+        state, memory: the search, and the `Memory` that it shares with `keep_elite`.
+        start, share: shares of the budget and of the subproblems, from 0 to 1.
+        period: the generations between moves.
     """
     memory.start = start
     for i in range(state.size if state.fraction >= start and memory.count == 0 else 0):
@@ -161,7 +172,12 @@ def _loneliest(objectives: np.ndarray, rows: np.ndarray, points: np.ndarray, pre
 
 @builtin("learn", _checked)
 def credit_operator(state: State, child: int, gain: float, memory: Any = BANDIT) -> None:
-    """Credit a child's gain to the operator that `variation.cxBandit` made it with, in a window of N / 2 children."""
+    """Credit a child's gain to the operator that `variation.cxBandit` made it with, in a window of N / 2 children.
+
+    Args:
+        state, child, gain: the search, the child's row, and what it gained.
+        memory: the `Memory` that it shares with `cxBandit`.
+    """
     operator = memory.made_by[child - state.size]
     if operator >= 0:  # else its parents were not crossed
         place = memory.count % len(memory.rewards)
@@ -186,6 +202,12 @@ def push_and_pull(
     The tolerance then starts at the largest violation. While less than the share `feasible` of the population is
     feasible, it loses the share `decay` each generation. Otherwise it is its first value times
     (1 - fraction / end) ** power. Once the share `end` of the budget is spent, it is 0.
+
+    Args:
+        state, memory: the search, and the `Memory` of the stage and the tolerance.
+        threshold: from 0 up.
+        end, feasible, decay: shares, from 0 to 1.
+        power: above 0.
     """
     violations = state.true_violations[: state.size]
     if state.fraction >= end:

@@ -22,6 +22,12 @@ def ranks(points: np.ndarray, violations: np.ndarray) -> np.ndarray:
     The violation counts first. Then a point ranks behind all distinct ones if an earlier row has its values. Last, the
     number of points that dominate it counts. So points of one rank are distinct, and none dominates another.
     It takes n²m steps for n points of m objectives.
+
+    Args:
+        points, violations: an (n, m) array, and a number for each row, 0 if it is feasible.
+
+    Raises:
+        InputError: if their lengths differ.
     """
     count = len(points)
     if len(violations) != count:
@@ -51,6 +57,9 @@ def thin(points: np.ndarray, keep: int) -> np.ndarray:
     A point's worth is the volume of a box that it alone dominates, with each objective scaled to [0, 1] and the box
     ending at 2. Each other point bounds the box in the objective in which it is most behind. With two objectives that
     is the point's hypervolume contribution; with more it is a lower bound, and costs only nm steps.
+
+    Args:
+        points, keep: an (n, m) array, and how many rows stay.
     """
     count = len(points)
     grid, worth = _on_grid(points), np.zeros(count)

@@ -3,6 +3,8 @@
 All objectives arrive as minimized ones, so `objectives - reference` is never negative for a feasible solution.
 Below, f is `objectives`, λ is `weight` and z is `reference`. Callers never pass `inverse`: it is 1 / λ, with
 `zero_weight` for a zero, worked out once for the run.
+Each function returns the scalar value of its formula.
+A parameter out of range raises `InputError`, when the run starts or when Python calls the part.
 """
 
 import math
@@ -30,7 +32,12 @@ def _checked(state: Any, **parameters: Any) -> dict[str, Any]:
 def modified_tchebycheff(
     objectives: Vector, weight: Vector, reference: Vector, inverse: Vector | None = None, zero_weight: float = 0.001
 ) -> float:
-    """max_j |f_j - z_j| / λ_j, with `zero_weight` for a λ_j of zero. Equation 2 of the paper, and the default."""
+    """max_j |f_j - z_j| / λ_j, with `zero_weight` for a λ_j of zero. Equation 2 of the paper, and the default.
+
+    Args:
+        objectives, weight, reference, inverse: f, λ, z and 1 / λ.
+        zero_weight: what a zero in λ counts as; above 0.
+    """
     worst = 0.0
     for j in range(len(objectives)):
         if inverse is None:  # noqa: SIM108 (numba prunes a statement, but would type both arms of an expression)
@@ -43,7 +50,12 @@ def modified_tchebycheff(
 
 @builtin("scalarize", _checked)
 def tchebycheff(objectives: Vector, weight: Vector, reference: Vector, zero_weight: float = 0.001) -> float:
-    """max_j λ_j |f_j - z_j|, with `zero_weight` for a λ_j of zero."""
+    """max_j λ_j |f_j - z_j|, with `zero_weight` for a λ_j of zero.
+
+    Args:
+        objectives, weight, reference: f, λ and z.
+        zero_weight: what a zero in λ counts as; above 0.
+    """
     return _tchebycheff(objectives, weight, reference, zero_weight)
 
 
@@ -51,7 +63,13 @@ def tchebycheff(objectives: Vector, weight: Vector, reference: Vector, zero_weig
 def augmented_tchebycheff(
     objectives: Vector, weight: Vector, reference: Vector, rho: float = 0.001, zero_weight: float = 0.001
 ) -> float:
-    """`tchebycheff` plus ρ Σ_j |f_j - z_j|, so that a dominated vector never ties."""
+    """`tchebycheff` plus ρ Σ_j |f_j - z_j|, so that a dominated vector never ties.
+
+    Args:
+        objectives, weight, reference: f, λ and z.
+        rho: ρ, from 0 up.
+        zero_weight: what a zero in λ counts as; above 0.
+    """
     total = 0.0
     for j in range(len(objectives)):
         total += abs(objectives[j] - reference[j])
@@ -60,7 +78,11 @@ def augmented_tchebycheff(
 
 @builtin("scalarize")
 def weighted_sum(objectives: Vector, weight: Vector, reference: Vector) -> float:
-    """Σ_j λ_j (f_j - z_j). It finds the convex parts of a front only."""
+    """Σ_j λ_j (f_j - z_j). It finds the convex parts of a front only.
+
+    Args:
+        objectives, weight, reference: f, λ and z.
+    """
     total = 0.0
     for j in range(len(objectives)):
         total += weight[j] * (objectives[j] - reference[j])
@@ -69,14 +91,25 @@ def weighted_sum(objectives: Vector, weight: Vector, reference: Vector) -> float
 
 @builtin("scalarize", _checked)
 def pbi(objectives: Vector, weight: Vector, reference: Vector, theta: float = 5.0) -> float:
-    """d1 + θ d2, where f - z has length d1 along λ and d2 across it (Zhang and Li, 2007)."""
+    """d1 + θ d2, where f - z has length d1 along λ and d2 across it (Zhang and Li, 2007).
+
+    Args:
+        objectives, weight, reference: f, λ and z.
+        theta: θ, the penalty for lying off the vector; from 0 up.
+    """
     along, across = _project(objectives, reference, weight)
     return along + theta * across
 
 
 @builtin("scalarize", _checked)
 def inverted_pbi(objectives: Vector, weight: Vector, reference: Vector, nadir: Vector, theta: float = 0.1) -> float:
-    """θ d2 - d1, where nadir - f has length d1 along λ and d2 across it (Sato, 2014)."""
+    """θ d2 - d1, where nadir - f has length d1 along λ and d2 across it (Sato, 2014).
+
+    Args:
+        objectives, weight, reference: f, λ and z.
+        nadir: the population's worst values, which the search passes.
+        theta: θ, from 0 up.
+    """
     along, across = _project(nadir, objectives, weight)
     return theta * across - along
 

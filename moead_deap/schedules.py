@@ -2,6 +2,7 @@
 
 A schedule is any callable that takes a `Progress` and returns `STEADY_STATE` or `GENERATIONAL`. One that must
 remember something takes a `Memory` parameter, as a part does. So one object serves many runs, and checkpoints work.
+The classes here raise `InputError` for a parameter out of range.
 """
 
 import sys
@@ -34,7 +35,12 @@ GENERATIONAL = "generational"
 
 
 class Outcome(NamedTuple):
-    """How one mode has fared. A replacement gains the share by which it lowers the subproblem's scalar value."""
+    """How one mode has fared. A replacement gains the share by which it lowers the subproblem's scalar value.
+
+    Args:
+        generations, evaluations, replacements, gain: the mode's totals.
+        recent_gain: its gain per evaluation, lately.
+    """
 
     generations: int
     evaluations: int
@@ -45,6 +51,9 @@ class Outcome(NamedTuple):
 
 class Progress:
     """A run between two generations, as schedules, callbacks and `improve` see it. One object serves the whole run.
+
+    Args:
+        engine, rng, max_evaluations: the run passes these.
 
     Attributes:
         generation, evaluations, seconds: what is spent so far. Compiling does not count.
@@ -83,7 +92,11 @@ class Progress:
         return sys.maxsize if self._limit is None else max(self._limit - self.evaluations, 0)
 
     def spend(self, evaluations: int) -> None:
-        """Count evaluations that `improve` made itself against the budget, and in the log."""
+        """Count evaluations that `improve` made itself against the budget, and in the log.
+
+        Args:
+            evaluations: how many, from 0 up.
+        """
         self.evaluations += check_count("the evaluations to spend", evaluations)
 
     @property
@@ -136,14 +149,22 @@ class _WithPsi:
 
 
 class TwoStage(_WithPsi):
-    """Generational for the first share `psi` of the budget, then steady state: the paper's MOEA/D-HGen."""
+    """Generational for the first share `psi` of the budget, then steady state: the paper's MOEA/D-HGen.
+
+    Args:
+        psi: Ψ, from 0 to 1.
+    """
 
     def __call__(self, progress: Progress) -> str:
         return GENERATIONAL if progress.fraction < self.psi else STEADY_STATE
 
 
 class Probabilistic(_WithPsi):
-    """Each generation is generational with probability `psi`."""
+    """Each generation is generational with probability `psi`.
+
+    Args:
+        psi: Ψ, from 0 to 1.
+    """
 
     def __call__(self, progress: Progress) -> str:
         return _mode(progress.rng.random() < self.psi)
@@ -151,7 +172,11 @@ class Probabilistic(_WithPsi):
 
 @dataclass(frozen=True)
 class Alternating:
-    """`period` generational generations, then as many in steady state, and so on."""
+    """`period` generational generations, then as many in steady state, and so on.
+
+    Args:
+        period: at least 1.
+    """
 
     period: int = 1
 
@@ -164,7 +189,11 @@ class Alternating:
 
 @dataclass(frozen=True)
 class Decaying:
-    """Generational with a probability that moves in a straight line from `start` to `end` over the budget."""
+    """Generational with a probability that moves in a straight line from `start` to `end` over the budget.
+
+    Args:
+        start, end: each from 0 to 1.
+    """
 
     start: float = 1.0
     end: float = 0.0
@@ -182,6 +211,9 @@ class Adaptive:
     """Draws each mode in proportion to its recent gain per evaluation, but with at least probability `floor`.
 
     The floor keeps the estimate of the weaker mode current.
+
+    Args:
+        floor: from 0 to 0.5.
     """
 
     floor: float = 0.1

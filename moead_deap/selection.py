@@ -2,6 +2,7 @@
 
 One solution beats another on a subproblem if its violation is smaller, or equal and its scalar value is smaller.
 On a tie the incumbent stays. Each function uses only what yours may use, so paste one under `@compiled` to vary it.
+A parameter out of range raises `InputError`, when the run starts or when Python calls the part.
 """
 
 from typing import Any
@@ -45,6 +46,11 @@ def selMates(state: State, subproblem: int, k: int, delta: float = 0.9, include_
     In steady state the pool is the neighborhood with probability `delta`, else the population (Algorithm 1, lines
     9 and 10). In a generational step it is the population (Algorithm 2, line 10). With `include_own` the first
     parent is the subproblem's own solution, as differential evolution wants.
+
+    Args:
+        state, subproblem, k: the search, the subproblem to breed for, and the number of parents.
+        delta: the probability that the pool is the neighborhood.
+        include_own: whether the first parent is the subproblem's own solution.
     """
     local = not state.generational and state.rng.random() < delta
     pool = state.neighbors[subproblem] if local else state.everyone
@@ -53,7 +59,13 @@ def selMates(state: State, subproblem: int, k: int, delta: float = 0.9, include_
 
 @builtin("select_parents", _check_mates)
 def selNeighborMates(state: State, subproblem: int, k: int, delta: float = 0.9, include_own: bool = False) -> tuple:
-    """Like `selMates`, but the pool is the neighborhood with probability `delta` in a generational step too."""
+    """Like `selMates`, but the pool is the neighborhood with probability `delta` in a generational step too.
+
+    Args:
+        state, subproblem, k: the search, the subproblem to breed for, and the number of parents.
+        delta: the probability that the pool is the neighborhood.
+        include_own: whether the first parent is the subproblem's own solution.
+    """
     pool = state.neighbors[subproblem] if state.rng.random() < delta else state.everyone
     return state.draw(pool, k, subproblem if include_own else -1), pool
 
@@ -71,6 +83,11 @@ def selByMerit(
 
     With probability `ends` the first is instead the best in a random objective, and each other is the nearest to it
     by weight of three such winners. That pushes the ends of the front outward. In steady state this is `selMates`.
+
+    Args:
+        state, subproblem, k: the search, the subproblem to breed for, and the number of parents.
+        tournament, ends: the entrants of a tournament, and the probability of mating at an end of the front.
+        merit: the `Memory` that it shares with `selSpread`.
     """
     if not state.generational:
         return selMates(state, subproblem, k, 0.9, False)
@@ -110,6 +127,10 @@ def selNeighborhood(state: State, child: int, pool: np.ndarray, max_replacements
 
     These are the first `max_replacements` (n_r; None for no limit) that it beats, in a random order of the pool.
     Drawing among the beaten gives the same distribution without shuffling a pool in which, mostly, none is.
+
+    Args:
+        state, child, pool: the search, the child's row, and the subproblems that its parents came from.
+        max_replacements: at least 1, or None.
     """
     beaten = state.beaten(child, pool)
     if max_replacements is None or len(beaten) <= max_replacements:
@@ -126,6 +147,10 @@ def selGlobal(state: State, child: int, pool: np.ndarray, reach: int = 5) -> np.
 
     This is global replacement (Wang, Zhang, Gong and Zhou, 2014). `pool` plays no part, and `reach` (T_r) counts
     only up to the size of a neighborhood. Use it with `modified_tchebycheff` or `pbi`, whose weights are directions.
+
+    Args:
+        state, child, pool: the search, the child's row, and the subproblems that its parents came from.
+        reach: at least 1.
     """
     best = state.scores(child, state.everyone).argmin()
     return state.beaten(child, state.neighbors[best][:reach])
@@ -136,6 +161,9 @@ def selClosest(state: State, child: int, pool: np.ndarray) -> np.ndarray:
     """Return the one subproblem of `pool` for which `child` scores best among those that it beats, if any.
 
     No solution gets two places, so none takes over the population.
+
+    Args:
+        state, child, pool: the search, the child's row, and the subproblems that its parents came from.
     """
     beaten = state.beaten(child, pool)
     best = state.scores(child, beaten).argmin() if len(beaten) > 1 else 0
@@ -149,6 +177,13 @@ def selSpread(state: State, children: np.ndarray, merit: Any = MERIT) -> np.ndar
     The best `fronts.ranks` survive, and `fronts.thin` decides within the last. Neither depends on the objectives'
     units. Under `modified_tchebycheff`, a survivor that no other beats in every way is then the best for its vector.
     Once something else has set the weights they stay, and this is `selScalarUnique`.
+
+    Args:
+        state, children: the search, and the children's rows.
+        merit: the `Memory` in which it leaves each survivor's cost for `selByMerit`.
+
+    Returns:
+        The surviving row for each subproblem.
     """
     if not np.array_equal(state.weights, merit.weights):
         return selScalarUnique(state, children)
@@ -185,6 +220,9 @@ def selScalar(state: State, children: np.ndarray) -> np.ndarray:
 
     Among equals the incumbent wins, then the lowest row. It takes 2N² scalar values, or N² when the parents are
     this function's last answer and the reference point has not moved, since none of them can then win anything new.
+
+    Args:
+        state, children: the search, and the children's rows.
     """
     size = state.size
     best, values, violations = state.everyone.copy(), state.values.copy(), state.violations[:size].copy()
@@ -205,6 +243,12 @@ def selScalarUnique(state: State, children: np.ndarray) -> np.ndarray:
     """Like `selScalar`, but each row survives at most once: the subproblems choose in random order among the rest.
 
     It holds all 2N² scalar values at once.
+
+    Args:
+        state, children: the search, and the children's rows.
+
+    Returns:
+        The surviving row for each subproblem.
     """
     rows = state.size + len(children)
     table, violations = state.score_table(), state.violations[:rows].copy()
@@ -227,6 +271,12 @@ def selStableMatching(state: State, children: np.ndarray) -> np.ndarray:
     A subproblem proposes to the least violating, then best scoring solution that it has not asked yet. A solution
     keeps the suitor whose weight vector passes nearest to it, with each objective scaled to the range from the
     reference point to the worst solution. Each row survives at most once.
+
+    Args:
+        state, children: the search, and the children's rows.
+
+    Returns:
+        The surviving row for each subproblem.
     """
     rows, count = state.size + len(children), len(state.reference)
     points, wishes, violations = state.objectives[:rows] - state.reference, state.score_table(), state.violations
@@ -256,7 +306,11 @@ def selStableMatching(state: State, children: np.ndarray) -> np.ndarray:
 
 @builtin("select_subproblems")
 def selShuffled(state: State) -> np.ndarray:
-    """Return every subproblem once, in random order (Algorithm 1, line 8)."""
+    """Return every subproblem once, in random order (Algorithm 1, line 8).
+
+    Args:
+        state: the search.
+    """
     order = state.everyone.copy()
     state.rng.shuffle(order)
     return order
@@ -264,7 +318,11 @@ def selShuffled(state: State) -> np.ndarray:
 
 @builtin("select_subproblems")
 def selInOrder(state: State) -> np.ndarray:
-    """Return every subproblem once, by index (Zhang and Li, 2007)."""
+    """Return every subproblem once, by index (Zhang and Li, 2007).
+
+    Args:
+        state: the search.
+    """
     return state.everyone
 
 
@@ -283,6 +341,11 @@ def selUtility(state: State, share: float = 0.2, tournament: int = 10, period: i
     This is dynamic resource allocation (Zhang, Liu and Li, 2009). Every `period` generations, a subproblem that has
     improved by more than 0.1% gets utility 1, and the others decay. It keeps the utilities, and the objective vectors
     that the next update compares with, in `state.memory`.
+
+    Args:
+        state: the search.
+        share: the share of the subproblems to return, above 0 and up to 1.
+        tournament, period: the entrants of a tournament, and the generations between updates of the utilities.
     """
     utility, earlier = state.memory[:, 0], state.memory[:, 1:]
     for i in range(state.size if state.generation % period == 0 or utility[0] == 0 else 0):

@@ -2,6 +2,8 @@
 
 They work on any vector of numbers: NumPy arrays, lists and `array.array`. A compiled part that calls one passes its
 `rng`; Python need not.
+A parameter out of range raises `InputError`, when the run starts or when Python calls the part.
+So do genes that are not floats, in a part with bounds.
 """
 
 import math
@@ -26,7 +28,11 @@ Genes = np.ndarray
 
 @builtin("mate")
 def cxOnePoint(first: Genes, second: Genes, rng: Generator) -> None:
-    """Swap the genes from a random cut on. The cut leaves at least one gene on each side."""
+    """Swap the genes from a random cut on. The cut leaves at least one gene on each side.
+
+    Args:
+        first, second, rng: the parents, and the run's generator.
+    """
     cut = 1 + rng.integers(max(len(first) - 1, 1))
     for stop in range(len(first), max(cut, LANES - 1), -LANES):
         swap_lanes(first, second, stop - LANES, cut)
@@ -36,7 +42,12 @@ def cxOnePoint(first: Genes, second: Genes, rng: Generator) -> None:
 
 @builtin("mate", lambda rows, indpb: {"indpb": check_probability("indpb", indpb)})
 def cxUniform(first: Genes, second: Genes, rng: Generator, indpb: float = 0.5) -> None:
-    """Swap each gene with probability `indpb`."""
+    """Swap each gene with probability `indpb`.
+
+    Args:
+        first, second, rng: the parents, and the run's generator.
+        indpb: from 0 to 1.
+    """
     for i in range(len(first)):
         if rng.random() < indpb:
             first[i], second[i] = second[i], first[i]
@@ -79,7 +90,12 @@ def _per_gene_by_type(bound: Any, size: Any) -> Any:
 
 @builtin("mutate", _check_rate)
 def mutFlipBit(genes: Genes, rng: Generator, indpb: Any = None) -> None:
-    """Flip each bit with probability `indpb`; by default one over the number of genes."""
+    """Flip each bit with probability `indpb`; by default one over the number of genes.
+
+    Args:
+        genes, rng: the individual, and the run's generator.
+        indpb: from 0 to 1, or None.
+    """
     per_log = _per_log(indpb, len(genes))
     i = _gap(rng, per_log, len(genes))
     while i < len(genes):
@@ -124,6 +140,11 @@ def cxSimulatedBinary(
     """Deb's bounded simulated binary crossover, on each gene with probability `indpb`.
 
     A larger `eta` keeps the children nearer to the parents. Genes outside [low, up] are clipped first.
+
+    Args:
+        first, second, rng: the parents, and the run's generator.
+        low, up: the bounds, each a number or one per gene.
+        eta, indpb: the distribution index, from 0 up, and the probability per gene.
     """
     lower, upper = per_gene(low, len(first)), per_gene(up, len(first))
     for i in range(len(first)):
@@ -150,6 +171,14 @@ def cxDifferential(
     """Three parents, one child: each gene of `base` moves by f (plus - minus) with probability `cr`.
 
     A gene that would leave [low, up] lands at a random place between the bound and where it was.
+
+    Args:
+        base, plus, minus, rng: the parents, and the run's generator. `plus` is overwritten.
+        low, up: the bounds, each a number or one per gene.
+        f, cr: the scale factor, from 0 up, and the probability per gene.
+
+    Returns:
+        `(base,)`.
     """
     lower, upper = per_gene(low, len(base)), per_gene(up, len(base))
     moved = plus  # a clone that is not returned, so it can hold the trial vector
@@ -203,6 +232,15 @@ def cxBandit(
     The child is `own` plus f times: a - b; a - b + c - d; own - a + b - c + d - e; or own - a + b - c. The operator
     with the largest share of the recent rewards plus `exploration` * sqrt(2 ln(all uses) / its uses) is taken.
     Register `adaptation.credit_operator` in `learn`, which hands out the rewards.
+
+    Args:
+        own, a, b, c, d, e, rng, state: the parents, the run's generator and the search. `a` and `b` are overwritten.
+        low, up: the bounds, each a number or one per gene.
+        f, exploration: the scale factor and the weight of the bonus, each from 0 up.
+        memory: the `Memory` that it shares with `credit_operator`.
+
+    Returns:
+        `(own,)`.
     """
     uses, rewards = np.zeros(4), np.zeros(4)
     for k in range(min(memory.count, len(memory.rewards))):
@@ -226,6 +264,11 @@ def mutPolynomial(genes: Genes, rng: Generator, low: Any, up: Any, eta: float = 
     """Deb's bounded polynomial mutation of each gene with probability `indpb`; by default one over their number.
 
     A larger `eta` makes smaller steps. Genes outside [low, up] are clipped first.
+
+    Args:
+        genes, rng: the individual, and the run's generator.
+        low, up: the bounds, each a number or one per gene.
+        eta, indpb: the distribution index, from 0 up, and the probability per gene.
     """
     lower, upper = per_gene(low, len(genes)), per_gene(up, len(genes))
     for i in range(len(genes)):

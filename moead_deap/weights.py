@@ -1,4 +1,7 @@
-"""Weight vectors, one row per subproblem and each summing to 1, and their neighborhoods."""
+"""Weight vectors, one row per subproblem and each summing to 1, and their neighborhoods.
+
+Each design returns a float array with a column per objective.
+"""
 
 import functools
 import itertools
@@ -19,13 +22,27 @@ _PAPER_DESIGNS = {2: (99,), 3: (19,), 4: (9,), 5: (6,), 6: (4, 3), 7: (4, 2), 8:
 
 
 def paper_size(objectives: int) -> int:
-    """The population size of Table I for 2 to 8 objectives, and 200 for any other number."""
+    """The population size of Table I for 2 to 8 objectives, and 200 for any other number.
+
+    Args:
+        objectives: the number of objectives.
+
+    Raises:
+        InputError: if it is below 1.
+    """
     design = _PAPER_DESIGNS.get(check_count("objectives", objectives, 1))
     return sum(lattice_size(objectives, divisions) for divisions in design) if design else 200
 
 
 def spread(size: int, objectives: int) -> np.ndarray:
-    """The default: Table I's design at its sizes, else a lattice of that size with inner points, else `riesz`."""
+    """The default: Table I's design at its sizes, else a lattice of that size with inner points, else `riesz`.
+
+    Args:
+        size, objectives: the numbers of rows and columns of the result.
+
+    Raises:
+        InputError: if either is below 1, or `size` is over a million.
+    """
     size, objectives = _check_shape(size, objectives)
     if objectives == 1:
         return np.ones((size, 1))
@@ -38,7 +55,14 @@ def spread(size: int, objectives: int) -> np.ndarray:
 
 
 def simplex_lattice(objectives: int, divisions: int) -> np.ndarray:
-    """All C(divisions + objectives - 1, objectives - 1) vectors whose entries are multiples of 1 / divisions."""
+    """All C(divisions + objectives - 1, objectives - 1) vectors whose entries are multiples of 1 / divisions.
+
+    Args:
+        objectives, divisions: at least 2, and at least 1.
+
+    Raises:
+        InputError: if either is too small, or there would be over a million vectors.
+    """
     objectives, divisions = check_count("objectives", objectives, 2), check_count("divisions", divisions, 1)
     check_count("the size of the lattice", lattice_size(objectives, divisions), 1, MAX_VECTORS)
     places = divisions + objectives - 1
@@ -47,7 +71,14 @@ def simplex_lattice(objectives: int, divisions: int) -> np.ndarray:
 
 
 def layered(objectives: int, divisions: Sequence[int]) -> np.ndarray:
-    """A lattice per entry of `divisions`, each shrunk halfway to the center from the one before, without repeats."""
+    """A lattice per entry of `divisions`, each shrunk halfway to the center from the one before, without repeats.
+
+    Args:
+        objectives, divisions: the number of objectives, and each layer's divisions from the outside in.
+
+    Raises:
+        InputError: if there is no layer, or `simplex_lattice` refuses one.
+    """
     if not isinstance(divisions, Sequence) or not divisions:
         raise InputError(f"divisions must list at least one layer, as in [3, 2], got {divisions!r}")
     layers = [
@@ -59,7 +90,15 @@ def layered(objectives: int, divisions: Sequence[int]) -> np.ndarray:
 
 
 def random_uniform(size: int, objectives: int, *, seed: int = 0) -> np.ndarray:
-    """Vectors drawn uniformly from the simplex."""
+    """Vectors drawn uniformly from the simplex.
+
+    Args:
+        size, objectives: the numbers of rows and columns of the result.
+        seed: fixes the draws; from 0 to 2**32 - 1.
+
+    Raises:
+        InputError: if a size is below 1, `size` is over a million, or `seed` is out of range.
+    """
     size, objectives = _check_shape(size, objectives)
     return np.random.RandomState(check_count("seed", seed, 0, 2**32 - 1)).dirichlet(np.ones(objectives), size)
 
@@ -69,6 +108,12 @@ def riesz(size: int, objectives: int) -> np.ndarray:
 
     The result depends on the two arguments alone. Each vector is pushed by its nearest neighbors only, which at a
     large s carry nearly all of its energy, so a step costs about N log N.
+
+    Args:
+        size, objectives: the numbers of rows and columns of the result.
+
+    Raises:
+        InputError: if `size` is not from 1 to a million, or `objectives` is below 2.
     """
     size, objectives = _check_shape(size, objectives)
     return _riesz(size, check_count("objectives", objectives, 2)).copy()
@@ -79,6 +124,13 @@ def around(size: int, center: Sequence[float], *, radius: float = 0.2) -> np.nda
 
     Under `tchebycheff` and `weighted_sum` a large entry asks for a good value of that objective. Under
     `modified_tchebycheff` and `pbi` a vector is a direction from the reference point: a small entry does.
+
+    Args:
+        size, center: the number of vectors, and the one that you prefer.
+        radius: above 0 and up to 1.
+
+    Raises:
+        InputError: if `center` is no weight vector, or `size` or `radius` is out of range.
     """
     middle = check_weights([center], 1, len(center))[0]
     radius = check_probability("radius", check_positive("radius", radius))
@@ -89,6 +141,15 @@ def neighborhoods(weights: Any, size: int | None = None) -> np.ndarray:
     """For each vector the `size` nearest, starting with itself; by default 20, or all if there are fewer.
 
     Distances that differ only by rounding count as equal, and equally distant vectors go by index.
+
+    Args:
+        weights, size: an (N, m) array, and the size T of a neighborhood.
+
+    Returns:
+        An (N, T) array of row numbers.
+
+    Raises:
+        InputError: if `size` is not from 1 to N.
     """
     vectors = np.asarray(weights, dtype=float)
     count = len(vectors)

@@ -18,7 +18,11 @@ NAMES = tuple(_PROBLEMS)
 
 @dataclass(frozen=True)
 class Benchmark:
-    """A test problem, as `benchmark` returns it."""
+    """A test problem, as `benchmark` returns it.
+
+    Args:
+        name, variables, objectives: one of `NAMES`, and the problem's sizes.
+    """
 
     name: str
     variables: int
@@ -40,7 +44,18 @@ class Benchmark:
 
 
 def benchmark(name: str, *, variables: int | None = None, objectives: int | None = None) -> Benchmark:
-    """One of `NAMES`, by default with its authors' number of variables and, for DTLZ, 3 objectives."""
+    """One of `NAMES`, by default with its authors' number of variables and, for DTLZ, 3 objectives.
+
+    Args:
+        name: such as "zdt1".
+        variables, objectives: the sizes, where the problem allows others.
+
+    Returns:
+        The problem, with its `toolbox()` and true `front()`.
+
+    Raises:
+        InputError: if the name is unknown, or the problem has no such size.
+    """
     if name not in NAMES:
         raise unknown("problem", name, NAMES)
     problem = _PROBLEMS[name]

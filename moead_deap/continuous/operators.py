@@ -16,7 +16,15 @@ from ..parts import builtin
 
 @builtin("repair", variation.check_real)
 def clip(genes: np.ndarray, low: Any, up: Any) -> None:
-    """Move each gene to the nearest value in [low, up], and NaN to `low`."""
+    """Move each gene to the nearest value in [low, up], and NaN to `low`.
+
+    Args:
+        genes: a vector of floats, which is changed in place.
+        low, up: the bounds, each a number or one per gene.
+
+    Raises:
+        InputError: if the genes are not floats, or the bounds are not finite and in order.
+    """
     lower, upper = variation.per_gene(low, len(genes)), variation.per_gene(up, len(genes))
     for i in range(len(genes)):
         genes[i] = variation.clipped(genes[i], lower[i], upper[i])
@@ -37,6 +45,10 @@ def make_toolbox(
         evaluate: a plain or compiled function from a vector to its objective values.
         low, up: the bounds. At least one is a sequence, whose length is the number of variables.
         objectives: how many to minimize, or a DEAP fitness weight for each: -1 minimizes, 1 maximizes.
+
+    Raises:
+        InputError: if neither bound is a sequence, the bounds are not finite and in order, or the number of objectives
+            is out of range.
     """
     sizes = [len(bound) for bound in (low, up) if np.ndim(bound)]
     if not sizes or not sizes[0]:
