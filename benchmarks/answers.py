@@ -14,13 +14,13 @@ import numpy as np
 from fronts import volume, with_exact_front
 
 from moead_deap import Archive, knapsack, weights
-from moead_deap._solve import output
-from moead_deap._solve._rows import seconds_to_write
 from moead_deap.archive import store_of
 from moead_deap.archive.subset import thin
 from moead_deap.archive.volume import pick
 from moead_deap.individuals import Individual
-from moead_deap.knapsack.files.formats import Source
+from moead_deap.knapsack.formats import Source
+from moead_deap.portfolio import output
+from moead_deap.portfolio._rows import seconds_to_write
 
 FRONTS = ("knapsack.500.2", "random_3D_150_7.in", "random_4D_50_1.in", "random_4D_80_7.in", "random_6D_30_1.in")
 FRONTS += ("random_6D_50_6.in",)

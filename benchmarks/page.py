@@ -13,8 +13,8 @@ import numpy as np
 from playwright.sync_api import sync_playwright
 
 from moead_deap import knapsack
-from moead_deap._solve import page
-from moead_deap.knapsack.files.formats import Source
+from moead_deap.knapsack.formats import Source
+from moead_deap.portfolio import page
 
 SIZES = [(20_000, 2, 500), (20_000, 6, 500), (20_000, 8, 3000), (200_000, 6, 500)]
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from . import _chances
+from . import pvalues
 
 
 class PValue(float):
@@ -46,7 +46,7 @@ def compare(samples: Mapping[str, Sequence[float]]) -> list[Comparison]:
     values = {name: _numbers(sample, 1, f"the sample {name!r} must be a list") for name, sample in samples.items()}
     pairs = list(itertools.combinations(values, 2))
     tests = [_rank_sum(values[first], values[second]) for first, second in pairs]
-    adjusted, estimated = _chances.holm([p for p, _ in tests]), any(p.estimated for p, _ in tests)
+    adjusted, estimated = pvalues.holm([p for p, _ in tests]), any(p.estimated for p, _ in tests)
     return [
         Comparison(first, second, p, PValue(holm, estimated), effect)
         for (first, second), (p, effect), holm in zip(pairs, tests, adjusted, strict=True)
@@ -63,10 +63,10 @@ def _rank_sum(first: np.ndarray, second: np.ndarray) -> tuple[PValue, float]:
     if largest_tie == len(ranks):
         return PValue(1.0), effect
     small = min(size, len(second)) <= 8
-    if (small or largest_tie > 1) and (exact := _chances.counted_rank_sum(ranks, size)) is not None:
+    if (small or largest_tie > 1) and (exact := pvalues.counted_rank_sum(ranks, size)) is not None:
         return PValue(exact), effect
     if largest_tie > 1 and len(ranks) - largest_tie < 100:  # too few values differ for their sum to be normal
-        return PValue(_chances.drawn_rank_sum(ranks, size), estimated=True), effect
+        return PValue(pvalues.drawn_rank_sum(ranks, size), estimated=True), effect
     return PValue(stats.mannwhitneyu(ranks[:size], ranks[size:], method="asymptotic").pvalue, estimated=True), effect
 
 
@@ -83,11 +83,11 @@ def friedman(scores: Any) -> tuple[np.ndarray, PValue | None]:
     means, telling = ranks.mean(axis=0), (2 * ranks[np.ptp(ranks, axis=1) > 0]).astype(np.int64)
     if ranks.shape[0] < 2 or ranks.shape[1] < 3 or not len(telling):
         return means, None
-    if (exact := _chances.counted_friedman(telling)) is not None:
+    if (exact := pvalues.counted_friedman(telling)) is not None:
         return means, PValue(exact)
     if telling.shape[0] > 10 and telling.shape[1] > 6:
         return means, PValue(stats.friedmanchisquare(*telling.T).pvalue, estimated=True)
-    return means, PValue(_chances.drawn_friedman(telling), estimated=True)
+    return means, PValue(pvalues.drawn_friedman(telling), estimated=True)
 
 
 def _numbers(values: Any, dimensions: int, rule: str) -> np.ndarray:

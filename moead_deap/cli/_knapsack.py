@@ -19,8 +19,8 @@ def solve(options: Solving) -> int:
     """Find the trade-offs of a knapsack file or a table of items."""
     with Interruption() as interruption:
         from .. import knapsack, presets
-        from .._solve import loading, output, search, summary
         from ..archive import short_list
+        from ..portfolio import loading, output, search, summary
 
         file, algorithm, most = options.file, options.algorithm, options.max_solutions
         presets.describe(algorithm)
@@ -58,7 +58,7 @@ def solve(options: Solving) -> int:
 @_command.taking(Reading)
 def inspect(options: Solving) -> None:
     """Show how a file is read: format, sizes, column totals, limits and rules."""
-    from .._solve import loading, summary
+    from ..portfolio import loading, summary
 
     if options.file is None:
         raise InputError("name the file to inspect")

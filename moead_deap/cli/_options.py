@@ -54,8 +54,7 @@ class Reading:
 
     def request(self) -> Any:
         """What the readers of files are asked for."""
-        from ..knapsack.files._rules import Stated
-        from ..knapsack.files.tables import Request
+        from ..portfolio.tables import Request, Stated
 
         rules = [Stated("at-least", *_pair("at-least", text)) for text in self.at_least or ()]
         rules += [Stated("count", value=text) for text in self.count or ()]

@@ -8,7 +8,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any
 
 from ..errors import InputError
-from . import _child
+from . import _subprocess
 
 
 @contextlib.contextmanager
@@ -36,7 +36,7 @@ class _Cluster(Executor):
         self._executor: Executor = client.get_executor(pure=False)
 
     def submit(self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Future[Any]:
-        return self._executor.submit(_child.call, function, *arguments)
+        return self._executor.submit(_subprocess.call, function, *arguments)
 
 
 class _Processes(Executor):
@@ -66,7 +66,11 @@ class _Processes(Executor):
         place = self._idle.get()
         try:
             if self._pools[place] is None:
-                options = {"initializer": _child.follow, "initargs": (os.getpid(),), "env": _child.ENVIRONMENT}
+                options = {
+                    "initializer": _subprocess.follow,
+                    "initargs": (os.getpid(),),
+                    "env": _subprocess.ENVIRONMENT,
+                }
                 self._pools[place] = loky.ProcessPoolExecutor(1, **options)
             return self._pools[place].submit(function, *arguments).result()
         except loky.BrokenProcessPool:

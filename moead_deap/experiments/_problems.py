@@ -14,8 +14,8 @@ from .._io.files import decode, read_bytes
 from ..algorithms._toolbox import draw
 from ..errors import InputError
 from ..individuals import signs_of
-from ..knapsack.files import formats
-from . import _catalog, _config, _own, _pymoo, _reference
+from ..knapsack import formats
+from . import _catalog, _config, _pymoo, _reference, _user_problem
 
 _RECORDED = ("label", "checksum", "objective_names", "maximize", "reference_point", "front")
 
@@ -23,7 +23,7 @@ _RECORDED = ("label", "checksum", "objective_names", "maximize", "reference_poin
 @dataclass
 class Problem:
     label: str
-    subject: knapsack.Instance | continuous.Benchmark | _own.Packed
+    subject: knapsack.Instance | continuous.Benchmark | _user_problem.Packed
     checksum: str  # of the instance, or of a user's code and data; for a built-in problem, its name and sizes
     objective_names: list[str]
     maximize: list[bool]
@@ -77,7 +77,7 @@ def _foreign(table: _config.Problem, folder: Path) -> Problem:
         _pymoo.require("this problem")
     elif table.variables or table.objectives:
         raise InputError("variables and objectives go with name or pymoo; a toolbox takes parameters")
-    subject, digests = _own.pack(name, from_function if table.pymoo is None else from_pymoo, folder)
+    subject, digests = _user_problem.pack(name, from_function if table.pymoo is None else from_pymoo, folder)
     signs = _tried(name, lambda: _directions(subject.toolbox()))
     front = fronts[-1] if table.front is None else _read_points(_located(table.front, folder), len(signs))
     if table.reference_point is None and front is None:

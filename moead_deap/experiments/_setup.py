@@ -15,8 +15,8 @@ from ..archive import Archive
 from ..errors import InputError, unknown
 from ..parts import Memory
 from ._catalog import SUPPLIED, parameters_of
-from ._own import Packed
 from ._problems import Problem
+from ._user_problem import Packed
 
 _UNSPELLED = (knapsack.Instance, np.ndarray, Memory)
 # Release 1.0 evaluated every child, changed or not, and stored runs of its presets have the keys of today's.

@@ -15,7 +15,7 @@ from .._io.files import PathLike
 from ..algorithms._options import Options
 from ..algorithms._run import Run
 from ..errors import InputError
-from . import _catalog, _config, _marks, _problems, _pymoo
+from . import _catalog, _config, _problems, _pymoo, _ranges
 from ._config import Place, spell
 from ._setup import Choice, Recipe, meaningless_for
 
@@ -73,7 +73,7 @@ def planner(config: dict[str, Any]) -> Callable[[dict[str, Any]], Study]:
 
 
 def _plan(table: dict[str, Any], folder: Path, built: list[_problems.Problem] | None = None) -> Study:
-    if _marks.is_for_tuning(table):
+    if _ranges.is_for_tuning(table):
         raise InputError("this config is marked for tuning; run it with `moead-deap tune`")
     top = _config.validate(_config.Study, table, ())
     folder /= Path(top.folder).expanduser()

@@ -16,8 +16,8 @@ from ..algorithms import Execution, eaMOEAD
 from ..errors import ToolboxWarning
 from ..individuals import as_matrix
 from ..schedules import GENERATIONAL, Progress
-from ._guest import Guest
 from ._setup import Recipe
+from ._user_baseline import UserBaseline
 
 _CURVE_POINTS, _MOST_NOTES = 48, 5
 
@@ -90,7 +90,7 @@ def _run(recipe: Recipe, size: int, toolbox: Any, seed: int, options: dict[str, 
 
 
 def _run_own(recipe: Recipe, size: int, toolbox: Any, seed: int, options: dict[str, Any]) -> _Ending:
-    guest = Guest(size, toolbox, seed, options)
+    guest = UserBaseline(size, toolbox, seed, options)
     snapshots: list[_Snapshot] = []
 
     def watch(last: bool = False) -> None:

@@ -12,7 +12,7 @@ from .._native.blocks import Block, read_only
 from ..errors import InputError, check_count
 from ..individuals import MAX_OBJECTIVES
 from ._feasibility import any_solution
-from ._mending import Mender
+from ._repair import Mender
 from ._system import System, system_of
 from ._tables import Tables
 from .rules import MAX_VALUE, Rule, checked

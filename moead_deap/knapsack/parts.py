@@ -13,7 +13,7 @@ from .._slots.toolbox import filled_toolbox
 from ..errors import InputError
 from ..individuals import Individual
 from ..parts import builtin
-from ._mending import mended
+from ._repair import mended
 from .instance import Instance
 
 # So many items are found by a vector pass over all ranks; more, by walking the order.

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from moead_deap import InputError, analysis
-from moead_deap.analysis import _chances
+from moead_deap.analysis import pvalues
 
 
 def by_inclusion_and_exclusion(boxes):
@@ -57,7 +57,7 @@ def test_friedman_counts_the_arrangements_of_a_small_table(table):
     spreads = (np.sum(list(itertools.product(*map(itertools.permutations, ranks))), axis=1) ** 2).sum(axis=1)
     p = analysis.friedman(table)[1]
     assert (p, p.estimated) == (pytest.approx(np.mean(spreads >= spreads[0])), False)
-    assert _chances.drawn_friedman((2 * ranks).astype(int)) == pytest.approx(p, abs=0.005)
+    assert pvalues.drawn_friedman((2 * ranks).astype(int)) == pytest.approx(p, abs=0.005)
 
 
 def test_friedman_labels_what_it_cannot_count():

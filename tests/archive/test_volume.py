@@ -13,7 +13,7 @@ from moead_deap import Archive, knapsack, weights
 from moead_deap.archive import short_list, volume
 from moead_deap.archive.subset import thin
 from moead_deap.archive.volume import pick
-from moead_deap.knapsack.files import formats
+from moead_deap.knapsack import formats
 
 
 def on_a_sphere(count, objectives):

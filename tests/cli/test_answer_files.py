@@ -8,11 +8,11 @@ import pytest
 from support import python, read_csv
 
 from moead_deap import knapsack
-from moead_deap._solve import output, summary, workbook
-from moead_deap.analysis import _fonts, _plots
+from moead_deap.analysis import _fonts, plots
 from moead_deap.archive import Archive
 from moead_deap.individuals import Individual
-from moead_deap.knapsack.files.formats import Source
+from moead_deap.knapsack.formats import Source
+from moead_deap.portfolio import output, summary, workbook
 
 NO_FONT_HAS = "\U00030000"
 
@@ -101,7 +101,7 @@ def test_the_sheet_of_items_says_when_it_has_only_some_choices(tmp_path, monkeyp
 
 
 def test_the_time_to_write_is_known_without_matplotlib():
-    assert "matplotlib" not in python("-c", "import sys, moead_deap._solve.search; print(*sys.modules)").split()
+    assert "matplotlib" not in python("-c", "import sys, moead_deap.portfolio.search; print(*sys.modules)").split()
 
 
 def test_line_breaks_quotes_and_spaces_survive(tmp_path):
@@ -136,7 +136,7 @@ def test_letters_get_a_font_or_a_note(tmp_path):
 
 
 def test_long_names_that_differ_at_the_end_differ_in_a_plot():
-    figure = _plots.boxes({"word " * 40 + end: [1, 2] for end in "ab"}, "HV", "")
+    figure = plots.boxes({"word " * 40 + end: [1, 2] for end in "ab"}, "HV", "")
     assert [label.get_text()[-1] for label in figure.axes[0].get_yticklabels()] == ["a", "b"]
 
 

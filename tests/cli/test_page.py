@@ -12,11 +12,11 @@ from playwright.sync_api import expect, sync_playwright
 from support import read_csv
 
 from moead_deap import knapsack
-from moead_deap._solve import output, page
 from moead_deap.archive import Archive
 from moead_deap.errors import InputError
 from moead_deap.individuals import Individual
-from moead_deap.knapsack.files.formats import Source
+from moead_deap.knapsack.formats import Source
+from moead_deap.portfolio import output, page
 
 MARKUP = "</script><b>=1+1"
 NAMES = ["=cmd|x", MARKUP, 'a; "b", c', "<!--<script>", "Größe 😀", "line\nbreak", *"ghij", "free", "huge"]

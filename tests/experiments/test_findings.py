@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from moead_deap import analysis
-from moead_deap.analysis import _plots
+from moead_deap.analysis import plots
 from moead_deap.experiments import _store
-from moead_deap.experiments._report import figures, findings, gallery, page, results, verdicts, wording
+from moead_deap.experiments._report import figure_cache, figures, findings, page, results, significance, wording
 
 LOW, HIGH = [10, 11, 12, 13, 14, 15], [20, 21, 22, 23, 24, 25]
 MIXED = [10.5, 11.5, 12.5, 13.5, 14.5, 15.5]
@@ -51,7 +51,7 @@ def study(monkeypatch, tmp_path):
 
 
 def said(scored):
-    found = findings.find(scored, verdicts.Verdicts(scored))
+    found = findings.find(scored, significance.Verdicts(scored))
     return re.sub("[“”]", "", " ".join([*found.cautions, *found.overall, *found.by_problem.values()]))
 
 
@@ -140,7 +140,7 @@ def test_margins_stay_finite_and_plain(value, other, words):
 
 
 def test_no_groups_differ_unless_friedman_rejects():
-    ranking = verdicts.Ranking("hv", 5, {"a": 1.2, "b": 2.0, "c": 2.8}, analysis.PValue(0.04), 1.48)
+    ranking = significance.Ranking("hv", 5, {"a": 1.2, "b": 2.0, "c": 2.8}, analysis.PValue(0.04), 1.48)
     assert ranking.groups == [["a", "b"], ["b", "c"]]
     assert ranking._replace(p=analysis.PValue(0.06)).groups == [["a", "b", "c"]]
 
@@ -172,8 +172,8 @@ def test_the_page_says_what_was_scored_and_keeps_names_as_text(study, tmp_path):
 
 def test_only_figures_whose_data_or_files_changed_are_drawn_again(study, tmp_path, monkeypatch):
     rendered = []
-    monkeypatch.setattr(_plots, "render", lambda figure, kind: rendered.append(kind) or b"picture")
-    monkeypatch.setattr(gallery, "_preview", bytes.hex)
+    monkeypatch.setattr(plots, "render", lambda figure, kind: rendered.append(kind) or b"picture")
+    monkeypatch.setattr(figure_cache, "_preview", bytes.hex)
 
     def drawn(value):
         rendered.clear()

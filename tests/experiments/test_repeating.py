@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from moead_deap import InputError, continuous, eaMOEAD, experiments
-from moead_deap.experiments import _child, _study, _worker
+from moead_deap.experiments import _study, _subprocess, _worker
 
 KNAPSACK, ZDT1 = {"generate": {"items": 70}}, {"name": "zdt1"}
 STOCK = {"mutate": {"name": "deap.tools:mutFlipBit", "indpb": 0.02}}
@@ -98,15 +98,15 @@ def test_a_threaded_cluster_gives_the_local_runs(tmp_path, monkeypatch):
 
 
 def test_a_workers_child_prints_raises_and_dies_without_harm():
-    assert _child.call(print, "no part of the answer") is None
+    assert _subprocess.call(print, "no part of the answer") is None
     with pytest.raises(Exception, match="division by zero") as caught:
-        _child.call(operator.truediv, 1, 0)
+        _subprocess.call(operator.truediv, 1, 0)
     assert caught.typename == "ZeroDivisionError"
     with pytest.raises(Exception, match="3"):
-        _child.call(sys.exit, 3)
+        _subprocess.call(sys.exit, 3)
     with pytest.raises(RuntimeError, match="process died"):
-        _child.call(os._exit, 3)
-    assert _child.call(os.getpid) != os.getpid()
+        _subprocess.call(os._exit, 3)
+    assert _subprocess.call(os.getpid) != os.getpid()
 
 
 def test_a_problem_whose_hypervolume_no_float_holds_is_refused_before_any_run():

@@ -1,7 +1,7 @@
 import pytest
 
-from moead_deap._solve.loading import load
-from moead_deap.knapsack.files.tables import Request
+from moead_deap.portfolio.loading import load
+from moead_deap.portfolio.tables import Request
 
 
 @pytest.fixture

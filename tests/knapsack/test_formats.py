@@ -8,7 +8,7 @@ from support import DATA, needs_data
 
 from moead_deap import InputError, knapsack
 from moead_deap.knapsack import Instance, formats
-from moead_deap.knapsack.files._rules import Stated, with_rules
+from moead_deap.portfolio.tables._rules import Stated, with_rules
 
 PROFITS = [[4, 5, 6], [7, 8, 0]]
 ONE, TWO = Instance(PROFITS, [[1, 2, 3]], [4]), Instance(PROFITS, [[1, 2, 3], [3, 2, 1]], [4, 3.5])

@@ -8,8 +8,8 @@ import pytest
 from support import undominated
 
 from moead_deap import InputError
-from moead_deap._solve import loading, search
 from moead_deap.cli._options import Reading
+from moead_deap.portfolio import loading, search
 
 
 def draw_table(seed, path):

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._io.text import for_file_name
-from ...analysis import _comparisons, _plots
+from ...analysis import comparison_plots, plots
 from .._worker import is_rough
 from .results import MEASURES, Results, Scored
-from .verdicts import Verdicts
+from .significance import Verdicts
 from .wording import counted, listed, measure
 
 _ESTIMATES = " These hypervolumes are estimates."
@@ -37,7 +37,7 @@ def of_ranks(verdicts: Verdicts) -> Iterator[Picture]:
             caption += f"Friedman's test does not show a difference (p = {ranking.p:.2g}), so one bar joins all."
         title = f"Mean rank by {measure(key)} over {counted(ranking.problems, 'problem')}"
         difference = ranking.difference if ranking.rejects else None
-        draw = partial(_comparisons.critical_difference, ranking.ranks, ranking.groups, difference, title)
+        draw = partial(comparison_plots.critical_difference, ranking.ranks, ranking.groups, difference, title)
         yield Picture(f"critical-difference-{for_file_name(key)}", caption, draw)
 
 
@@ -45,7 +45,7 @@ def of_problem(results: Results, problem: str) -> Iterator[Picture]:
     stem = f"{list(results.runs).index(problem) + 1:02}-{for_file_name(problem)}"
     yield from _progress(results, problem, stem)
     caption = "HV_n of the runs: median, quartiles and outliers." + _ESTIMATES * results.is_estimated(problem)
-    yield Picture(f"{stem}-boxes", caption, partial(_plots.boxes, results.samples(problem, "hv_n"), "HV_n", problem))
+    yield Picture(f"{stem}-boxes", caption, partial(plots.boxes, results.samples(problem, "hv_n"), "HV_n", problem))
     objectives = len(results.problems[problem]["maximize"])
     if objectives == 2:
         yield from _two_objectives(results, problem, stem)
@@ -61,14 +61,14 @@ def _progress(results: Results, problem: str, stem: str) -> Iterator[Picture]:
     if coarse := [name for name, curve in curves.items() if len(curve) == 2]:
         remarks += f" Only the two ends are measured for {listed(coarse)}."
     caption = "Mean hypervolume against evaluations, past its first climb. The strips show which mode of MOEA/D ran."
-    yield Picture(f"{stem}-convergence", caption + remarks, partial(_plots.convergence, curves, height, problem))
+    yield Picture(f"{stem}-convergence", caption + remarks, partial(plots.convergence, curves, height, problem))
     curves = {name: _mean_curve(runs, [_SECONDS, 1]) for name, runs in algorithms.items()}
     untimed = [name for name, curve in curves.items() if not len(curve)]
     if len(untimed) < len(curves):
         caption = "Mean hypervolume against median seconds, which depend on the machine and its load." + remarks
         if untimed:
             caption += f" Left out, for runs stored without times: {listed(untimed)}."
-        yield Picture(f"{stem}-seconds", caption, partial(_comparisons.against_seconds, curves, height, problem))
+        yield Picture(f"{stem}-seconds", caption, partial(comparison_plots.against_seconds, curves, height, problem))
 
 
 def _mean_curve(runs: list[Scored], columns: list[int]) -> np.ndarray:
@@ -94,9 +94,9 @@ def _more_objectives(results: Results, problem: str, stem: str) -> Iterator[Pict
     if any(map(len, fronts.values())):
         caption = "The front of each algorithm's median run by hypervolume, all on the same scales. "
         caption += "A line is a solution. " * (len(about["maximize"]) > 3) + "↑ is maximized and ↓ minimized."
-        if max(map(len, fronts.values())) > _comparisons.MOST_POINTS:
-            caption += f" A panel shows at most {_comparisons.MOST_POINTS} solutions."
-        draw = partial(_comparisons.fronts, fronts, about["objective_names"], about["maximize"], problem)
+        if max(map(len, fronts.values())) > comparison_plots.MOST_POINTS:
+            caption += f" A panel shows at most {comparison_plots.MOST_POINTS} solutions."
+        draw = partial(comparison_plots.fronts, fronts, about["objective_names"], about["maximize"], problem)
         yield Picture(f"{stem}-fronts", caption, draw)
 
 
@@ -108,11 +108,11 @@ def _two_objectives(results: Results, problem: str, stem: str) -> Iterator[Pictu
     if len(pairs) > 6:
         pairs = [pair for pair in pairs if leader in pair][:12]
     fronts = {name: run.points for name, run in best.items()}
-    draw = partial(_plots.front_pairs, fronts, pairs, about["objective_names"], problem)
+    draw = partial(plots.front_pairs, fronts, pairs, about["objective_names"], problem)
     yield Picture(f"{stem}-fronts", "The fronts of the runs with the best HV_n, in pairs.", draw)
     sets = {name: [run.points for run in runs] for name, runs in algorithms.items()}
     if sets := {name: points for name, points in sets.items() if all(map(len, points))}:
-        draw = partial(_plots.attainment, sets, about["maximize"], about["objective_names"], problem)
+        draw = partial(plots.attainment, sets, about["maximize"], about["objective_names"], problem)
         yield Picture(f"{stem}-attainment", "Attainment surfaces.", draw)
 
 
@@ -129,7 +129,7 @@ def of_sweeps(results: Results) -> Iterator[Picture]:
         samples = {problem: results.samples(problem, indicator) for problem in results.runs}
         panels = {p: {values[name]: runs[name] for name in values if name in runs} for p, runs in samples.items()}
         parameter, name = "Ψ" if key == "schedule.psi" else key, MEASURES[indicator].name
-        draw = partial(_plots.sweep, panels, parameter, name, title)
+        draw = partial(plots.sweep, panels, parameter, name, title)
         caption = f"{name} against {parameter}: the mean and two standard errors."
         caption += _ESTIMATES * any(map(results.is_estimated, results.runs))
         yield Picture(f"sweep-{number}-{for_file_name(key)}-{for_file_name(indicator)}", caption, draw)

@@ -6,9 +6,9 @@ import statistics
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...analysis import _ranks
+from ...analysis import ranks
 from .results import Results
-from .verdicts import Contest, Ranking, Verdicts
+from .significance import Contest, Ranking, Verdicts
 from .wording import counted, joined, listed, margin, measure, quoted
 
 _SAME_BUDGET = 1.01  # the largest ratio of evaluations that goes unmentioned
@@ -51,7 +51,7 @@ def _too_few(verdicts: Verdicts) -> Iterator[str]:
         yield (
             f"There are too few runs{where} for a test of the best algorithm to be significant, however large its "
             f"lead. That does not make the algorithms equal. With {count} algorithms, each needs at least "
-            f"{_ranks.runs_needed(count)} runs."
+            f"{ranks.runs_needed(count)} runs."
         )
 
 
@@ -125,7 +125,7 @@ def _ranked(ranking: Ranking, problems: int) -> Iterator[str]:
     yield f"{over}, {listed(top)} {'share' if top[1:] else 'has'} the best mean rank, {ranks[top[0]]:.2f} of {count}."
     if ranking.p is None:
         yield "Ranks are tested only with three or more algorithms."
-    elif (ranking.problems - 1) * math.lgamma(count + 1) <= -math.log(_ranks.ALPHA):  # the least p is k!^(1 − N)
+    elif (ranking.problems - 1) * math.lgamma(count + 1) <= -math.log(ranks.ALPHA):  # the least p is k!^(1 − N)
         yield "These are too few problems for Friedman's test to be significant."
     elif not ranking.rejects:
         yield f"Friedman's test does not show that the ranks differ (p = {ranking.p:.2g})."

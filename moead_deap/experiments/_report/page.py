@@ -13,8 +13,8 @@ from .. import _executors, _store
 from .findings import find
 from .markup import as_csv, as_latex, as_markdown
 from .results import Results
+from .significance import Verdicts
 from .tables import all_tables, runs_csv
-from .verdicts import Verdicts
 from .wording import listed
 
 _WRITERS = {"csv": as_csv, "md": as_markdown, "tex": as_latex}
@@ -33,7 +33,7 @@ def report(folder: PathLike, *, notify: Callable[[str], Any] = warnings.warn) ->
 def write(folder: Path, notify: _store.Notify, executor: Executor) -> Path:
     import jinja2
 
-    from .gallery import write_figures
+    from .figure_cache import write_figures
 
     results = Results(folder, notify, executor)
     write_text(folder / "runs.csv", runs_csv(results))

@@ -7,10 +7,10 @@ import numpy as np
 
 from ... import analysis
 from ..._io.text import csv_lines, for_csv
-from ...analysis._ranks import ALPHA
+from ...analysis.ranks import ALPHA
 from .markup import Entry, Table
 from .results import MEASURES, Results
-from .verdicts import Contest, Verdicts
+from .significance import Contest, Verdicts
 from .wording import counted
 
 _MARKS = (

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ... import analysis
-from ...analysis._chances import holm
+from ...analysis.pvalues import holm
 from .._store import StoredRun
 from . import space
 from .search import Trial

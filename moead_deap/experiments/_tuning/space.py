@@ -8,7 +8,7 @@ from typing import Any
 
 from ...errors import InputError, unknown
 from .._config import Place, spell
-from .._marks import is_mark
+from .._ranges import is_mark
 
 
 @dataclass

@@ -11,7 +11,7 @@ import pydantic
 from ... import presets
 from ..._slots.table import SLOTS
 from ...errors import InputError, unknown
-from .. import _catalog, _config, _marks
+from .. import _catalog, _config, _ranges
 from .._config import spell
 from .._setup import meaningless_for
 from .._study import DEFINING, Study, planner
@@ -100,7 +100,7 @@ def _inherited(defaults: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
 
 def _marked(tables: dict[str, dict[str, Any]]) -> str:
     """The algorithm with marks; if none has any, the one with lists."""
-    names = [name for name, table in tables.items() if _marks.has_mark(list(table.values()))]
+    names = [name for name, table in tables.items() if _ranges.has_mark(list(table.values()))]
     names = names or [name for name, table in tables.items() if space.is_open(space.parse(table, ("algorithms", name)))]
     if not names:
         raise InputError("nothing to tune; give a key a list of choices, or a range such as { min = 5, max = 50 }")

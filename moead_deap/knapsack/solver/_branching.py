@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._native import all_hold, block_at, copy_vector, inlined, kernel
 from ..._native.blocks import Block
-from ._finds import COVERED, is_full, judge, keep
+from ._candidates import COVERED, is_full, judge, keep
 
 CONTEXT: Any = None  # the types of a Finds and of a branching, filled in by `bind`
 PARAMETERS: Any = None

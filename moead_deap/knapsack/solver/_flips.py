@@ -16,7 +16,7 @@ import numpy as np
 from ..._native import compare_lanes, copy_vector, inlined, trailing_zeros
 from ..._native.blocks import Block, Variable
 from ..._native.lanes import LANES
-from ._finds import COVERED, Finds, is_full, judge, keep
+from ._candidates import COVERED, Finds, is_full, judge, keep
 from ._moves import LONGEST, toggle
 
 MOST_FLIPS, _MOST_LISTED, _MOST_NODES = 256, 4096, 1 << 14

@@ -15,10 +15,10 @@ from ..._native.blocks import Block
 from ...errors import InputError
 from ..instance import Instance
 from ._branching import branch, branching
+from ._candidates import Finds, Found, Known
 from ._corners import corners_of
-from ._crew import Crew
-from ._finds import Finds, Found, Known
 from ._regions import Bounds, Region
+from .threads import Crew
 
 # Work is in the units of the local search, and one of them is about three tries.
 _TRIES_PER_UNIT, _WORK_PER_REGION, _WORK_FOR_TIES = 3, 70_000, 100_000_000

@@ -9,7 +9,7 @@ from ..._native import block_at, copy_vector, inlined
 from ..._native.blocks import Block
 from .._system import FREE
 from ..instance import Instance
-from ._finds import is_full
+from ._candidates import is_full
 from ._flips import MOST_FLIPS, priced, search, search_pairs
 from ._moves import cost_of, make_move, toggle
 from .relaxation import Relaxed

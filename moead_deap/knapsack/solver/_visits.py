@@ -11,11 +11,11 @@ from ..._native.blocks import Block
 from ...archive.subset import thin
 from ...rng import Generator
 from ..instance import Instance
-from ._crew import Crew
-from ._finds import Finds, Found, Known
+from ._candidates import Finds, Found, Known
 from ._flips import Workspace
 from ._visit import Guide, visit_all
 from .relaxation import Relaxed
+from .threads import Crew
 
 _FIRST_EFFORT, _MOST_DOUBLINGS, _TASKS = 2_000, 7, 16
 

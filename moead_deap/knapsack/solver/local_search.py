@@ -11,7 +11,7 @@ from ...individuals import Individual
 from ...parts import Memory
 from .._system import FREE
 from ..instance import Instance
-from ._finds import Known
+from ._candidates import Known
 from ._proof import DONE, FRONT, Proof, is_too_large, obstacle
 from ._visits import Visits
 from .relaxation import Relaxation, Relaxed, spread_weights

@@ -10,7 +10,7 @@ from ..._native import bind, block_at
 from ..._native.blocks import Block
 from ...individuals import Individual
 from .._feasibility import model_of
-from .._mending import flip, growth, mend
+from .._repair import flip, growth, mend
 from .._system import FREE
 from ..instance import Instance
 

@@ -13,8 +13,8 @@ from ...errors import InputError
 from .._whole import sums_as_text, whole_row
 from ..instance import MAX_CONSTRAINTS, Instance
 from ..rules import Rule
-from ._foreign import READ, UnknownFormat, is_workbook, refuse_foreign
 from ._scanner import DECIMAL, Scanner, WrongSizes, lines_of, number_of
+from .unsupported import READ, UnknownFormat, is_workbook, refuse_foreign
 
 _TITLE = re.compile(r"\(\s*([0-9]{1,18})\s*knapsacks?\s*,\s*([0-9]{1,18})\s*items?\s*\)", re.IGNORECASE)
 

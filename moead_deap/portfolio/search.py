@@ -12,8 +12,8 @@ from ..algorithms import eaMOEAD
 from ..archive import Archive
 from ..archive.subset import thin
 from ..errors import InputError, ToolboxWarning
-from ..knapsack.files.formats import Source
-from ..knapsack.solver._crew import cores
+from ..knapsack.formats import Source
+from ..knapsack.solver.threads import cores
 from ..schedules import Progress
 from ._rows import seconds_to_write
 

@@ -12,7 +12,7 @@ from .._io.text import counted, csv_cell, csv_lines, for_csv
 from ..archive import Archive
 from ..archive.volume import pick
 from ..errors import InputError
-from ..knapsack.files.formats import Source
+from ..knapsack.formats import Source
 from . import page, summary, workbook
 from ._rows import item_lists, totals
 
@@ -27,7 +27,7 @@ def check_spared(folder: Path, *inputs: Path | None) -> None:
 
 def prepare(source: Source, short: bool) -> None:
     """Load and compile what the answer needs, so that it comes at once after the budget or Ctrl-C."""
-    importlib.import_module("..analysis._plots", __package__)
+    importlib.import_module("..analysis.plots", __package__)
     if short:
         m = source.instance.objectives
         pick(np.random.default_rng(0).dirichlet(np.ones(m), m + 2), m + 1, np.ones(m))
@@ -73,12 +73,12 @@ def _write_csv(path: Path, source: Source, genes: np.ndarray, sums: list[tuple[s
 def _write_picture(
     path: Path, source: Source, archive: Archive, title: str, exact: np.ndarray | None, notify: Callable[[str], Any]
 ) -> None:
-    from ..analysis import _plots
+    from ..analysis import plots
 
     instance = source.instance
     shown = archive.thinned(3000 if instance.objectives <= 3 else 300).objectives
     names = [name + " (minimized)" * (j in instance.minimize) for j, name in enumerate(instance.objective_names)]
     count = f"{len(shown)} of " * (len(shown) < len(archive)) + counted(len(archive), "solution")
-    with _plots.style([title, *names], notify):
-        figure = _plots.front(shown, names, f"{title}: {count}", exact)
-        write_bytes(path, _plots.render(figure, "png"))
+    with plots.style([title, *names], notify):
+        figure = plots.front(shown, names, f"{title}: {count}", exact)
+        write_bytes(path, plots.render(figure, "png"))

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._io.text import for_document, shortened
 from ..archive.subset import thin
-from ..knapsack.files.formats import Source
+from ..knapsack.formats import Source
 from . import _xlsx
 from ._rows import item_lists
 from ._xlsx import Cell, Sheet, in_cells

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ...errors import InputError
-from ..instance import MAX_ITEMS
+from ...knapsack.instance import MAX_ITEMS
 from ._numbers import Cell
 
 MAX_ROWS, MAX_COLUMNS = 2 * MAX_ITEMS, 2_000

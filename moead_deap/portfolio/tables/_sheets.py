@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from ..._io.files import PathLike, decode, read_bytes
 from ...errors import InputError
+from ...knapsack.formats.unsupported import is_workbook, refuse_foreign
 from ._cells import Row, Sheet, filled
-from ._foreign import is_workbook, refuse_foreign
 from ._workbooks import workbook
 
 

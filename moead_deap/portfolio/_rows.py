@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from .._io.text import quoted
-from ..knapsack.files.formats import Source
+from ..knapsack.formats import Source
 
 
 def totals(source: Source, genes: np.ndarray) -> list[tuple[str, list[str]]]:

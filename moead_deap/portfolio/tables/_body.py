@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ._cells import Row, Sheet, Uncalculated, folded, rows_that
 from ._header import Header, is_amount
 from ._numbers import Cell, is_number
-from ._slips import check_slips
+from ._shifted_cells import check_slips
 
 _LINE = re.compile(r"[-=_:+*—─═ ]+")
 

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from ._plots import Series, color, label, look, marked, skip_first_climb
+from .plots import Series, color, label, look, marked, skip_first_climb
 
 MOST_POINTS = 400  # in a panel
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from ..._io.text import counted
 from ...errors import InputError
-from ..instance import Instance
-from ..rules import Rule
+from ...knapsack.formats import Source
+from ...knapsack.instance import Instance
+from ...knapsack.rules import Rule
 from ._lookup import Cells, Lookup
-from .formats import Source
 
 _RANGE = re.compile(r"\s*([0-9]{0,15})\s*(\.\.)?\s*([0-9]{0,15})\s*")
 

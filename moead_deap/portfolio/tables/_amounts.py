@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from ...errors import InputError
-from ..instance import MAX_VALUE
+from ...knapsack.instance import MAX_VALUE
 from ._cells import Row, Uncalculated
 from ._numbers import Cell, Reading, interpret, is_missing
 

@@ -12,8 +12,8 @@ from typing import Any
 
 from ..._io.files import MAX_FILE_BYTES, PathLike
 from ...errors import InputError
+from ...knapsack.formats.unsupported import ZIP, foreign
 from ._cells import Row, Sheet, Uncalculated, filled
-from ._foreign import ZIP, foreign
 from ._markup import Markup, Xlsx, of_ods
 from ._numbers import Cell, is_number
 

@@ -14,12 +14,12 @@ import matplotlib
 from ... import __version__
 from ..._io import stored
 from ..._io.files import write_bytes
-from ...analysis import _plots
+from ...analysis import plots
 from ...errors import InputError
 from .._store import Notify
 from . import figures
 from .results import Results
-from .verdicts import Verdicts
+from .significance import Verdicts
 
 _KIND, _VERSION = "moead_deap figures", 1
 _FEW = 24  # figures, which are drawn before workers would have loaded matplotlib
@@ -91,11 +91,11 @@ def _digest(data: bytes) -> str:
 def _draw(picture: figures.Picture, texts: list[str]) -> tuple[Drawn, dict[str, bytes], list[str]]:
     """Also the content of its files, and any note on letters that no font has."""
     notes: list[str] = []
-    with _plots.style(texts, notes.append, pdf=True):
+    with plots.style(texts, notes.append, pdf=True):
         figure = picture.draw()
-        pdf = _plots.render(figure, "pdf")
+        pdf = plots.render(figure, "pdf")
         figure.set_layout_engine("none")  # once is enough
-        png = _plots.render(figure, "png")
+        png = plots.render(figure, "png")
     files = {f"figures/{picture.name}.pdf": pdf, f"figures/{picture.name}.png": png}
     digests = {name: _digest(data) for name, data in files.items()}
     inches = round(float(figure.get_figwidth()), 1)

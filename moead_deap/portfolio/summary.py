@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import analysis, knapsack
 from .._io.text import counted
-from ..knapsack.files.formats import Source
+from ..knapsack.formats import Source
 from ..knapsack.solver.relaxation import spread_weights
 from .search import Result
 

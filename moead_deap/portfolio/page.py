@@ -13,7 +13,7 @@ import numpy as np
 from .._io.files import write_bytes
 from .._io.text import csv_lines, for_csv, for_file_name
 from ..knapsack import Instance
-from ..knapsack.files.formats import Source
+from ..knapsack.formats import Source
 
 MOST_ROWS = 20_000
 _MOST_GENES = 160_000_000  # 27 MB of the page

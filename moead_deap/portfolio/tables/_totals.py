@@ -14,7 +14,7 @@ from ._arithmetic import group_heads
 from ._body import Body
 from ._cells import rows_that
 from ._labels import PARAMETER, SUM
-from ._survey import CERTAIN, FOOTER, Clues, Survey
+from ._total_evidence import CERTAIN, FOOTER, Clues, Survey
 
 _LEAVE, _ASK, _MENTION = "leave", "ask", "mention"
 _Verdict = tuple[str, str] | None  # what to do with a row, and why

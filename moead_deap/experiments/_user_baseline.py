@@ -20,7 +20,7 @@ class _BudgetSpent(BaseException):
     """No `except Exception` in the user's function can hold it up."""
 
 
-class Guest:
+class UserBaseline:
     """
     Attributes:
         population: the last one that the function has shown, at first the one that it gets.

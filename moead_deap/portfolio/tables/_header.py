@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator, Sequence
 
 from ...errors import InputError, unknown
+from ...knapsack.formats.unsupported import READ
 from ._cells import Row, Sheet, TooLarge, Uncalculated, folded, listed
-from ._foreign import READ
 from ._numbers import Cell, interpret, is_missing, is_number
 
 _HEADER_WITHIN, _MOST_LINES = 100, 3  # rows that are not empty

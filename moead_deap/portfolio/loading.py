@@ -3,11 +3,11 @@
 from .. import knapsack
 from .._io.files import PathLike, read_bytes
 from ..errors import InputError
-from ..knapsack.files import formats, tables
-from ..knapsack.files._foreign import UnknownFormat, is_workbook
-from ..knapsack.files._header import NoHeader
-from ..knapsack.files._rules import with_rules
-from ..knapsack.files.formats import Source
+from ..knapsack import formats
+from ..knapsack.formats import Source
+from ..knapsack.formats.unsupported import UnknownFormat, is_workbook
+from . import tables
+from .tables import NoHeader, with_rules
 
 
 def load(path: PathLike | None, request: tables.Request) -> Source:

@@ -11,20 +11,22 @@ import numpy as np
 from ..._io.files import PathLike
 from ..._io.text import counted
 from ...errors import InputError, check_flag
-from ..instance import Instance
+from ...knapsack.formats import Source
+from ...knapsack.instance import Instance
 from ._amounts import Column, with_marks
 from ._arithmetic import Amounts
 from ._body import Body, body
 from ._cells import Row, Sheet, Uncalculated, listed, rows_that
-from ._header import Header, find_header
+from ._header import Header, NoHeader, find_header
 from ._lookup import Cells
 from ._names import distinct_names, likeliest_names
 from ._numbers import is_missing, is_number
 from ._rules import Stated, from_keywords, named_columns, with_rules
 from ._sheets import sheets
-from ._survey import Clues
+from ._total_evidence import Clues
 from ._totals import without_summaries
-from .formats import Source
+
+__all__ = ["NoHeader", "Request", "Stated", "load_table", "read_table", "with_rules"]
 
 _WITNESSES = 6  # columns of numbers that are not in use, but help to tell a summary from an item
 

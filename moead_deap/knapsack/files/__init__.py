@@ -1,1 +1,0 @@
-"""Reading and writing instances: the benchmark formats, and users' tables."""
