@@ -5,6 +5,7 @@ import html
 import importlib
 import pkgutil
 import re
+import shutil
 import tomllib
 
 import pytest
@@ -28,7 +29,7 @@ def test_example(script, tmp_path):
 
 def check_page(page, folder, **environment):
     for name in ("examples", "instances"):
-        (folder / name).symlink_to(ROOT / name)
+        shutil.copytree(ROOT / name, folder / name)
     (folder / "page.py").write_text("\n".join(blocks(page, "python")), encoding="utf-8")
     printed = python("-W", "error::UserWarning", "page.py", cwd=folder, **environment)
     shown = "".join(blocks(page, "output")) or "..."  # as in a doctest, dots stand for anything

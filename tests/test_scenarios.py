@@ -341,7 +341,7 @@ def test_24_hypervolume_when_maximizing_and_one_reference_point_per_study(tmp_pa
     assert (volume, volume.estimated) == (6, False)
     study = {"runs": 3, "generations": 3, "problems": [{"generate": {"items": 70}}], "algorithms": {"a": {}}}
     experiments.run(study, tmp_path, jobs=1)
-    assert "(0, 0)" in (tmp_path / "tables/problems.csv").read_text()
+    assert "(0, 0)" in (tmp_path / "tables/problems.csv").read_text(encoding="utf-8")
     stored = experiments.load(tmp_path)
     assert [r.hypervolume for r in stored] == [
         analysis.hypervolume(r.objectives, (0, 0), maximize=True) for r in stored

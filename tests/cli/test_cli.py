@@ -1,5 +1,4 @@
 import os
-import pty
 import select
 import signal
 import subprocess
@@ -121,9 +120,10 @@ def test_the_answer_never_overwrites_its_input(command):
     assert Path("front.csv").read_bytes() == PROJECTS.read_bytes()
 
 
+@pytest.mark.skipif(not hasattr(os, "openpty"), reason="Windows has no pseudo-terminals of this kind")
 @pytest.mark.parametrize("algorithm", ["moead", "moead-pls"])
 def test_a_terminal_gets_a_progress_bar_and_ctrl_c_still_writes_the_front(tmp_path, algorithm):
-    screen, terminal = pty.openpty()
+    screen, terminal = os.openpty()
     arguments = ["-m", "moead_deap", "solve", "--algorithm", algorithm, "--time", "900", "--out", tmp_path]
     with subprocess.Popen([sys.executable, *arguments], stderr=terminal, env=os.environ | {"TERM": "xterm"}) as process:
         try:

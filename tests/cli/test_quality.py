@@ -74,11 +74,30 @@ def test_exact_is_refused_where_it_could_not_end(command):
     assert "No proof is possible, as some numbers have too many digits" in out
 
 
+# Windows sends Ctrl-C only to a whole console, so there the command raises it itself once a file appears.
+AWAITING_CTRL_C = """
+import os, signal, threading, time
+from moead_deap.cli import main
+
+def watch():
+    while not os.path.exists("ctrl-c"):
+        time.sleep(0.01)
+    signal.raise_signal(signal.SIGINT)
+
+threading.Thread(target=watch, daemon=True).start()
+main()
+"""
+
+
 def test_ctrl_c_during_exact_keeps_the_front_and_claims_nothing():
-    process = start_python("-m", "moead_deap", "solve", "--exact", cwd=os.getcwd())
+    program = ("-c", AWAITING_CTRL_C) if os.name == "nt" else ("-m", "moead_deap")
+    process = start_python(*program, "solve", "--exact", cwd=os.getcwd())
     try:
         assert process.stderr.readline().startswith("Proving")
-        process.send_signal(signal.SIGINT)
+        if os.name == "nt":
+            Path("ctrl-c").touch()
+        else:
+            process.send_signal(signal.SIGINT)
         out, _ = process.communicate(timeout=300)
     finally:
         process.kill()

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 import tomllib
 from pathlib import Path
 
@@ -155,7 +156,7 @@ def test_a_malformed_flag(command, flags, message):
 
 
 def test_the_examples_of_the_manual(command):
-    Path("examples").symlink_to(ROOT / "examples")
+    shutil.copytree(ROOT / "examples", "examples")
     page = (ROOT / "docs/rules.md").read_text(encoding="utf-8")
     assert (ROOT / "examples/team.toml").read_text(encoding="utf-8") in page
     printed = ""

@@ -1,5 +1,3 @@
-import signal
-
 import pytest
 from support import output_of, read_csv, start_python, wait_for
 
@@ -73,7 +71,7 @@ def test_a_study_killed_and_resumed(tmp_path, on_one_job):
     config, out = write_study(tmp_path), tmp_path / "out"
     process = start_python("-m", "moead_deap", "experiment", config, "--out", out, "--jobs", 1)
     wait_for(lambda: len(stored(out)) >= 3)
-    process.send_signal(signal.SIGKILL)
+    process.kill()
     process.communicate(timeout=60)  # returns only when the worker, which shares the pipes, has ended too
     outcome = experiments.run(config, out, jobs=2)
     assert outcome.reused >= 3
@@ -97,7 +95,7 @@ def test_a_dask_cluster_without_our_files_that_loses_a_worker(tmp_path, on_one_j
                 scheduler=cluster.scheduler_address,
                 progress=lambda done, total: done == 2 and workers[0].kill(),
             )
-            assert [worker.poll() for worker in workers] == [-signal.SIGKILL, None]
+            assert [worker.poll() is None for worker in workers] == [False, True]
         finally:
             for worker in workers:
                 worker.kill()

@@ -1,4 +1,3 @@
-import signal
 import sys
 import tomllib
 
@@ -64,12 +63,12 @@ def test_a_search_killed_and_resumed_on_other_jobs_ends_the_same(whole, tmp_path
     config, out, expected, _ = whole
     process = start_python("-m", "moead_deap", "tune", config, "--out", tmp_path, "--jobs", 1)
     wait_for(lambda: len(list(tmp_path.glob("trials/runs/*/*.npz"))) >= 3)
-    process.send_signal(signal.SIGKILL)
+    process.kill()
     process.communicate(timeout=60)
     resumed = experiments.tune(config, tmp_path, jobs=2, notify=lambda line: None)
     assert 3 <= resumed.reused < expected.computed
     for name in ("trials.csv", "best.toml", "tuning.txt"):
-        assert (tmp_path / name).read_text() == (out / name).read_text()
+        assert (tmp_path / name).read_bytes() == (out / name).read_bytes()
 
 
 def test_failed_trials_do_not_end_the_search_and_the_best_one_wins(whole):
