@@ -1,14 +1,34 @@
 # Each target sets up what it needs in .venv. `make PYTHON=python3.13 test` picks the interpreter for a new one.
 PYTHON ?= python3
 VENV ?= .venv
+# The tests on other platforms keep their environments here. Several checkouts may share the folder.
+ENVS ?= build/envs
+PYTEST = -m pytest -n auto --dist loadfile
+QUICK = tests/algorithms/test_loop.py tests/test_selection.py tests/test_requirements.py
 
-.PHONY: run test lint docs benchmarks
+.PHONY: run quick test test-python test-oldest test-windows lint docs benchmarks
 
 run: $(VENV)/.has-core
 	$(VENV)/bin/moead-deap experiment configs/quick.toml --out results/quick
 
 test: $(VENV)/.has-test
-	$(VENV)/bin/python -m pytest -n auto --dist loadfile $(TESTS)
+	$(VENV)/bin/python $(PYTEST) $(TESTS)
+
+# The core of the toolbox, in under two minutes.
+quick: $(VENV)/.has-test
+	$(VENV)/bin/python $(PYTEST) $(QUICK)
+
+# Another Python: `make test-python PYTHON=python3.13`.
+test-python:
+	.ci/python $(PYTHON) $(ENVS) newest $(PYTEST) $(TESTS)
+
+# The lower bounds of setup.cfg, on the oldest Python.
+test-oldest:
+	.ci/python python3.11 $(ENVS) oldest $(PYTEST) $(TESTS)
+
+# Windows' own Python, under Wine.
+test-windows:
+	.ci/windows $(ENVS)/windows $(PYTEST) $(TESTS)
 
 lint: $(VENV)/.has-lint
 	$(VENV)/bin/ruff check .
