@@ -4,6 +4,7 @@ import ast
 import importlib.util
 import shutil
 
+import pytest
 from support import ROOT, python, read_csv
 
 from moead_deap import experiments
@@ -42,6 +43,40 @@ def test_imports_point_down():
 def test_importing_loads_no_heavy_library():
     loaded = python("-c", "import sys, moead_deap; moead_deap.presets; print(*sys.modules)").split()
     assert {"matplotlib", "pydantic", "openpyxl", "highspy", "scipy.stats", "typer", "distributed"}.isdisjoint(loaded)
+
+
+def test_a_run_on_a_knapsack_loads_no_application():
+    script = """
+import sys
+import moead_deap.presets
+from moead_deap import eaMOEAD, knapsack
+toolbox = knapsack.make_toolbox(knapsack.generate(70, 2, seed=3))
+eaMOEAD(24, toolbox, ngen=1, seed=1, **moead_deap.presets.apply("moead", toolbox))
+print(*sys.modules)
+"""
+    unwanted = ("portfolio", "experiments", "cli", "knapsack.formats", "knapsack.solver")
+    assert {f"moead_deap.{name}" for name in unwanted}.isdisjoint(python("-c", script).split())
+
+
+def test_every_name_of_release_1_1_is_at_its_import_path():
+    for path, *names in map(str.split, (ROOT / "tests/stored/names-2.txt").read_text("utf-8").splitlines()):
+        module = importlib.import_module(path)
+        assert [name for name in names if not hasattr(module, name)] == [], path
+
+
+@pytest.mark.parametrize("first", ["import moead_deap.knapsack.{}", "moead_deap.knapsack.{}"])
+def test_an_old_path_gives_the_module_that_took_its_place(first):
+    moved = {
+        "files.tables": "portfolio.tables",
+        "files.formats": "knapsack.formats",
+        "tables": "portfolio.tables",
+        "local_search": "knapsack.solver.local_search",
+        "relaxation": "knapsack.solver.relaxation",
+        "operators": "knapsack.parts",
+    }
+    lines = [f"{first.format(old)}; print(moead_deap.knapsack.{old}.__name__)" for old in moved]
+    names = python("-c", "\n".join(["import moead_deap", *lines])).split()
+    assert names == [f"moead_deap.{new}" for new in moved.values()]
 
 
 def test_a_version_1_study_is_reused_whole(tmp_path):

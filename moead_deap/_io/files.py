@@ -2,13 +2,15 @@
 
 import codecs
 import contextlib
+import itertools
 import os
 import re
 import tempfile
+import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from ..errors import InputError
 
@@ -23,6 +25,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_RETRY_SECONDS = (0.02, 0.1, 0.3, 0.6)
+
+
+class FileInUse(InputError):
+    """A file cannot be replaced, as on Windows while another program has it open."""
 
 
 def read_bytes(path: PathLike) -> bytes:
@@ -96,12 +103,48 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        os.replace(draft, target)
+        _replace(draft, path)
     except OSError as error:
         raise InputError(f"{path}: cannot write the file ({error.strerror})") from None
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+def _replace(draft: Path, path: PathLike) -> None:
+    """Try for a second: on Windows, a virus scanner or an indexer holds a file for a moment."""
+    for seconds in _RETRY_SECONDS:
+        with contextlib.suppress(PermissionError):
+            return os.replace(draft, Path(path))
+        time.sleep(seconds)
+    try:
+        os.replace(draft, Path(path))
+    except PermissionError as error:
+        raise FileInUse(f"{path}: cannot write the file ({error.strerror}); is it open in another program?") from None
+
+
+def write_output(path: Path, content: str | bytes | Callable[[Path], None], notify: Callable[[str], Any]) -> Path:
+    """Write a file that people open, and return its path. If it is in use, write `name-2.csv` beside it and say so.
+
+    `content` may be a function that writes to a given path. A file that we read again by its name does not belong here.
+    """
+
+    def write(target: Path) -> Path:
+        if callable(content):
+            content(target)
+        elif isinstance(content, str):
+            write_text(target, content)
+        else:
+            write_bytes(target, content)
+        return target
+
+    try:
+        return write(path)
+    except FileInUse:
+        others = (path.with_stem(f"{path.stem}-{number}") for number in itertools.count(2))
+        other = write(next(other for other in others if not os.path.lexists(other)))
+    notify(f"{path} could not be replaced, perhaps because it is open in another program; wrote {other.name} beside it")
+    return other
 
 
 def write_text(path: PathLike, text: str) -> None:

@@ -11,7 +11,12 @@ from . import pvalues
 
 
 class PValue(float):
-    """A p-value. `estimated` says whether it is an approximation, and so does its `repr`."""
+    """A p-value, which is a float.
+
+    Args:
+        value: the probability.
+        estimated: whether it is an approximation. It is kept as an attribute, and the `repr` shows it.
+    """
 
     estimated: bool
 
@@ -28,13 +33,20 @@ class PValue(float):
 
 
 class Comparison(NamedTuple):
-    """A two-sided Wilcoxon rank-sum test between two samples."""
+    """A two-sided Wilcoxon rank-sum test between two samples.
+
+    Attributes:
+        first, second: the names of the samples.
+        p: the p-value of this test alone.
+        adjusted_p: by Holm's method, over all the pairs of one call.
+        effect: Vargha and Delaney's A12: the chance that a run of `first` beats one of `second`.
+    """
 
     first: str
     second: str
     p: PValue
-    adjusted_p: PValue  # by Holm's method, over all the pairs of one call
-    effect: float  # Vargha and Delaney's A12: the chance that a run of `first` beats one of `second`
+    adjusted_p: PValue
+    effect: float
 
 
 def compare(samples: Mapping[str, Sequence[float]]) -> list[Comparison]:
@@ -42,6 +54,15 @@ def compare(samples: Mapping[str, Sequence[float]]) -> list[Comparison]:
 
     A p-value is exact where the normal approximation is unsafe: if a sample has at most 8 values, or if values tie in
     samples of up to about 75. Otherwise it is `estimated`.
+
+    Args:
+        samples: for each name, a value per independent run. Larger is better.
+
+    Returns:
+        A `Comparison` for each pair, in the order of `samples`.
+
+    Raises:
+        InputError: if a sample is empty, or holds NaN or something that is no number.
     """
     values = {name: _numbers(sample, 1, f"the sample {name!r} must be a list") for name, sample in samples.items()}
     pairs = list(itertools.combinations(values, 2))
@@ -71,11 +92,20 @@ def _rank_sum(first: np.ndarray, second: np.ndarray) -> tuple[PValue, float]:
 
 
 def friedman(scores: Any) -> tuple[np.ndarray, PValue | None]:
-    """For a row per problem and a column per algorithm: each one's mean rank (1 is best), and Friedman's p-value.
+    """Rank the algorithms on each problem, and test whether their ranks differ.
 
     The p-value is exact where that takes about a second. Otherwise it is `estimated`: by the χ² approximation with
     over 10 problems and over 6 algorithms, else from 100,000 seeded arrangements, so that it is at least 0.00001.
-    It is None with fewer than three algorithms or two problems, or if all tie.
+
+    Args:
+        scores: a row per problem and a column per algorithm. Larger is better.
+
+    Returns:
+        Each algorithm's mean rank (1 is best), and Friedman's p-value. That is None with fewer than three algorithms
+        or two problems, or if all tie.
+
+    Raises:
+        InputError: if `scores` is no table of numbers, is empty, or holds NaN.
     """
     from scipy import stats
 

@@ -32,9 +32,18 @@ def _top(version: bool = typer.Option(False, "--version", callback=_show_version
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Exit with 0, with 1 if a run of a study failed, with 2 after a user's mistake, or with 130 after Ctrl-C."""
-    atexit.register(gc.freeze)  # else Python spends half a second at exit looking for garbage among the imports
-    gc.set_threshold(50_000)  # and a tenth of the start-up
+    """Run the command `moead-deap`.
+
+    Args:
+        arguments: the words after the command's name; by default those of this process.
+
+    Raises:
+        SystemExit: always. The status is 0, or 1 if a run of a study failed, 2 after a user's mistake, or 130 after
+            Ctrl-C.
+    """
+    # Looking for garbage among the imports would take half a second at exit, and a tenth of the start-up.
+    atexit.register(gc.freeze)
+    gc.set_threshold(50_000)
     arguments = sys.argv[1:] if arguments is None else arguments
     try:
         status = _app(arguments or ["--help"], prog_name="moead-deap", standalone_mode=False)

@@ -85,7 +85,7 @@ def generate(
 
 def _check_rules(instance: Any) -> None:
     if not instance.is_classic:
-        _ = instance.system  # whose first use names the rules that conflict
+        _ = instance.system  # building the system raises an error that names the rules that conflict
 
 
 def _save(options: Solving) -> None:

@@ -49,7 +49,11 @@ SUPPLIED = ("instance", "low", "up", "size", "objectives")
 
 
 def catalog() -> dict[str, list[tuple[str, str, str]]]:
-    """For each config key, what it can name: the name, its parameters with their defaults, and what it does."""
+    """List what a config can name.
+
+    Returns:
+        For each config key, rows of a name, its parameters with their defaults, and what it does.
+    """
     listing = {"preset": [(name, "", presets.describe(name)) for name in presets.NAMES]}
     for key, things in BUILT_IN.items():
         listing[key] = [(name, _signature(key, thing), _summary(thing)) for name, thing in things.items()]

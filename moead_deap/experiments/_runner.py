@@ -17,12 +17,18 @@ QUICK = Path(__file__).with_name("quick.toml")
 
 
 class Outcome(NamedTuple):
-    """What one call of `run` did."""
+    """What one call of `run` did.
+
+    Attributes:
+        computed, reused: how many runs were made, and how many were found stored.
+        failures: a line per run that raised or died; the next call tries those again.
+        report: the path of the report's page, or None if no run has finished.
+    """
 
     computed: int
     reused: int
-    failures: list[str]  # a line per run that raised or died; the next call tries those again
-    report: Path | None  # None if no run has finished
+    failures: list[str]
+    report: Path | None
 
 
 def run(
@@ -38,10 +44,17 @@ def run(
 
     Args:
         config: a TOML file, the same as a dictionary, or None for a quick built-in study.
+        out: the folder. Runs that it holds already are reused.
         jobs: how many processes to use; by default one per core.
         scheduler: the address of a Dask scheduler to use instead. Its workers need this package and no shared disk.
         progress: called with the numbers of runs done and to do.
-        notify: called with a line about each damaged file, failed run, run that ended badly, or guess.
+        notify: called with a line about each damaged file, failed run, run that ended badly, output in use, or guess.
+
+    Returns:
+        What was done. A run that fails is listed there, and raises nothing.
+
+    Raises:
+        InputError: if the config or an argument is wrong, or the folder cannot be written to.
     """
     if jobs is not None:
         check_count("jobs", jobs, 1, 1024)

@@ -22,28 +22,51 @@ Notify = Callable[[str], Any]
 
 @dataclasses.dataclass(frozen=True)
 class StoredRun:
-    """One finished run. Its solutions are the final population, or the archive if the study or the preset keeps one."""
+    """One finished run. Its solutions are the final population, or the archive if the study or the preset keeps one.
+
+    Attributes:
+        problem, algorithm: their labels in the study.
+        run, seed: its number, from 1, and its seed.
+        objectives, violations, genes: a row per solution. Genomes that are no vectors of numbers are given as text.
+        evaluations, seconds: what it spent.
+        execution: how it ran, in machine code or in Python.
+        hypervolume, estimated: the volume from the problem's fixed reference point, and whether it is an estimate.
+        curve: rows of evaluations, hypervolume, generational share and, unless release 1.0 stored it, seconds.
+        settings: the algorithm's resolved settings.
+        checksum: a digest of the problem.
+        versions: those of the libraries that made it.
+    """
 
     problem: str
     algorithm: str
-    run: int  # from 1
+    run: int
     seed: int
-    objectives: np.ndarray  # a row per solution, as are `violations` and `genes`
+    objectives: np.ndarray
     violations: np.ndarray
-    genes: np.ndarray  # as text, if the genomes are no vectors of numbers
+    genes: np.ndarray
     evaluations: int
     seconds: float
     execution: str
-    hypervolume: float  # from the problem's fixed reference point
+    hypervolume: float
     estimated: bool
-    curve: np.ndarray  # rows of evaluations, hypervolume, generational share and, since release 1.1, seconds
+    curve: np.ndarray
     settings: dict[str, Any]
     checksum: str
     versions: dict[str, str]
 
 
 def load(folder: PathLike) -> list[StoredRun]:
-    """The finished runs of the study in `folder`, by problem, algorithm and number. A damaged file is an error."""
+    """Read a study's finished runs.
+
+    Args:
+        folder: where `run` stored the study.
+
+    Returns:
+        The runs, by problem, algorithm and number.
+
+    Raises:
+        InputError: if the folder holds no study, or a file is damaged or from a newer release.
+    """
     return list(each_run(Path(folder), read_study(folder)))
 
 

@@ -46,7 +46,7 @@ def execute(pickled_recipe: bytes, seed: int) -> dict[str, Any]:
     recipe: Recipe = pickle.loads(pickled_recipe)
     with warnings.catch_warnings(record=True, action="always", category=ToolboxWarning) as caught:
         size, toolbox, options = recipe.assemble()
-        ending = (_run_own if recipe.own_baseline() else _run)(recipe, size, toolbox, seed, options)
+        ending = (_run_user_baseline if recipe.own_baseline() else _run)(recipe, size, toolbox, seed, options)
     solutions = list(options.get("halloffame", ending.population))
     objectives, violations = _values(solutions, recipe)
     measure = functools.partial(
@@ -89,21 +89,21 @@ def _run(recipe: Recipe, size: int, toolbox: Any, seed: int, options: dict[str, 
     return _Ending(population, sum(logbook.select("nevals")), logbook.seconds, str(logbook.execution), snapshots, modes)
 
 
-def _run_own(recipe: Recipe, size: int, toolbox: Any, seed: int, options: dict[str, Any]) -> _Ending:
-    guest = UserBaseline(size, toolbox, seed, options)
+def _run_user_baseline(recipe: Recipe, size: int, toolbox: Any, seed: int, options: dict[str, Any]) -> _Ending:
+    baseline = UserBaseline(size, toolbox, seed, options)
     snapshots: list[_Snapshot] = []
 
     def watch(last: bool = False) -> None:
-        if last or (guest.evaluations - size) * _CURVE_POINTS >= len(snapshots) * (guest.budget - size):
-            objectives, violations = _values(list(options.get("halloffame", guest.population)), recipe)
-            if snapshots and snapshots[-1].evaluations == guest.evaluations:
+        if last or (baseline.evaluations - size) * _CURVE_POINTS >= len(snapshots) * (baseline.budget - size):
+            objectives, violations = _values(list(options.get("halloffame", baseline.population)), recipe)
+            if snapshots and snapshots[-1].evaluations == baseline.evaluations:
                 snapshots.pop()
-            snapshots.append(_Snapshot(0, guest.evaluations, guest.seconds, objectives[violations == 0]))
+            snapshots.append(_Snapshot(0, baseline.evaluations, baseline.seconds, objectives[violations == 0]))
 
-    guest.run(recipe.own_baseline(), watch)
+    baseline.run(recipe.own_baseline(), watch)
     watch(last=True)
     return _Ending(
-        guest.population, guest.evaluations, guest.seconds, str(Execution(False, "baseline")), snapshots, None
+        baseline.population, baseline.evaluations, baseline.seconds, str(Execution(False, "baseline")), snapshots, None
     )
 
 

@@ -12,7 +12,7 @@ from .._native.blocks import Block, read_only
 from ..errors import InputError, check_count
 from ..individuals import MAX_OBJECTIVES
 from ._feasibility import any_solution
-from ._repair import Mender
+from ._repair import RuleTables
 from ._system import System, system_of
 from ._tables import Tables
 from .rules import MAX_VALUE, Rule, checked
@@ -24,6 +24,8 @@ MAX_CONSTRAINTS = 64
 class Instance:
     """Choose items to maximize m sums of `profits` while k sums of `weights` stay within `capacities`.
 
+    The arguments are kept as attributes, to be read only; `items`, `objectives` and `constraints` are n, m and k.
+
     Args:
         profits, weights, capacities: of shapes (m, n), (k, n) and (k,). Any of them may be negative; an
             infinite capacity holds everything. Decimal fractions add up exactly: 0.1 + 0.2 fits in 0.3.
@@ -31,7 +33,8 @@ class Instance:
         rules: further demands, each a `Rule`. If they cannot all hold, solving raises an error that names them.
         item_names, objective_names, constraint_names: by default 1..n, f1..fm and w1..wk.
 
-    The arguments are kept as attributes, to be read only; `items`, `objectives` and `constraints` are n, m and k.
+    Raises:
+        InputError: if a shape or a number is wrong, or a size is beyond the limits.
     """
 
     rules: tuple[Rule, ...] = ()  # a pickle of release 1.0 has none
@@ -90,11 +93,18 @@ class Instance:
 
     @functools.cached_property
     def is_classic(self) -> bool:
-        """Whether it has no rule and no negative weight or capacity, so that dropping items mends any solution."""
+        """Whether it has no rule and no negative weight or capacity, so that dropping items repairs any solution."""
         return not self.rules and bool((self.weights >= 0).all() and (self.capacities >= 0).all())
 
     def check(self, genes: Any) -> None:
-        """Raise `InputError`, naming the capacity or rule, if one of these solutions, a row each, breaks one."""
+        """Check that solutions keep every capacity and rule.
+
+        Args:
+            genes: one solution, or a row for each.
+
+        Raises:
+            InputError: naming the capacity or rule that one breaks, or if it has not a gene for each item.
+        """
         rows, system = np.atleast_2d(genes) != 0, self._whole_system
         if rows.shape[1:] != (self.items,):
             raise InputError(f"a solution needs {self.items} genes, got an array of shape {np.shape(genes)}")
@@ -126,9 +136,9 @@ class Instance:
         return self._whole_system.simplified()
 
     @functools.cached_property
-    def mender(self) -> Mender:
-        """The same for compiled code."""
-        return Mender(self.system, self._anchor)
+    def mender(self) -> RuleTables:
+        """`system` and one of its solutions, as compiled code reads them. The layout may change with any release."""
+        return RuleTables(self.system, self._anchor)
 
     @functools.cached_property
     def tables(self) -> Tables:
@@ -161,6 +171,16 @@ def generate(items: int = 500, objectives: int = 2, seed: int = 0) -> Instance:
     """The paper's recipe: profits and weights uniform in 10..100, and per objective a capacity of half its weights.
 
     It draws from `random.Random(seed).random()`, whose stream Python promises never to change.
+
+    Args:
+        items, objectives: how many. There are as many capacities as objectives.
+        seed: a whole number from 0.
+
+    Returns:
+        The instance, with every objective maximized.
+
+    Raises:
+        InputError: if a size or the seed is out of range.
     """
     check_size(items, objectives, objectives)
     draw = random.Random(check_count("seed", seed)).random

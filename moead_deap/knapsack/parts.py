@@ -13,7 +13,7 @@ from .._slots.toolbox import filled_toolbox
 from ..errors import InputError
 from ..individuals import Individual
 from ..parts import builtin
-from ._repair import mended
+from ._repair import try_repair_rules
 from .instance import Instance
 
 # So many items are found by a vector pass over all ranks; more, by walking the order.
@@ -37,7 +37,16 @@ def _check_evaluate(rows: Rows, instance: Instance) -> dict[str, Any]:
 
 @builtin("evaluate", _check_evaluate)
 def evaluate(genes: np.ndarray, out: np.ndarray, instance: Any) -> None:
-    """The sum of the packed items' profits in each objective. It does not look at the capacities."""
+    """The sum of the packed items' profits in each objective. It does not look at the capacities.
+
+    Args:
+        genes: a bit for each item.
+        out: receives the objective values. A call through the toolbox leaves it out, and returns them.
+        instance: the `Instance`.
+
+    Raises:
+        InputError: if the numbers of genes or objectives are not the instance's.
+    """
     tables = instance.tables
     if len(genes) != instance.items:
         raise InputError("evaluate needs a gene for each item")
@@ -52,11 +61,18 @@ def repair(genes: np.ndarray, instance: Any) -> None:
     With k ≠ m, w_ji is the item's mean share of the capacities. Items that fit nowhere go first, weightless ones
     never, and equal ratios by index. Under rules or negative weights it also adds items, in the reverse order, and
     as a last resort copies genes from a known solution. So the result always keeps every rule.
+
+    Args:
+        genes: a bit for each item, changed in place.
+        instance: the `Instance`.
+
+    Raises:
+        InputError: if there is not a gene for each item, or the rules cannot all hold.
     """
     tables = instance.tables
     if len(genes) != instance.items:
         raise InputError("repair needs a gene for each item")
-    if mended(genes, instance.mender, tables.order):
+    if try_repair_rules(genes, instance.mender, tables.order):
         return
     excess, over = stack_vector(tables.constraints, np.int64), False
     for j, load in enumerate(fold_where("sum", tables.weight_pieces, tables.constraints, genes)):
@@ -81,7 +97,17 @@ def _random_individual(instance: Instance) -> Individual:
 
 
 def make_toolbox(instance: Instance) -> base.Toolbox:
-    """The paper's set-up for an instance: random bits, one-point crossover, bit-flip mutation and greedy repair."""
+    """The paper's set-up for an instance: random bits, one-point crossover, bit-flip mutation and greedy repair.
+
+    Args:
+        instance: the problem.
+
+    Returns:
+        A DEAP toolbox for `eaMOEAD`, in which any part can be registered anew.
+
+    Raises:
+        InputError: if `instance` is no `Instance`.
+    """
     if not isinstance(instance, Instance):
         raise InputError(f"make_toolbox needs a knapsack.Instance, as knapsack.read gives, got {instance!r}")
     toolbox = filled_toolbox(chosen=True)

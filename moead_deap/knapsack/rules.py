@@ -15,14 +15,18 @@ MAX_VALUE = 1e100
 class Rule:
     """The `amounts` of the chosen items must sum to at least `at_least` and at most `at_most`.
 
+    The arguments are kept as attributes, to be read only. `amounts` becomes a mapping without the zeros.
+
     Args:
         name: what messages call it.
         amounts: a number for each item, or a mapping from the indices of some items to theirs. They may be negative.
+        at_least, at_most: the bounds on the sum. Give one or both.
+
+    Raises:
+        InputError: if neither bound is given, or an amount, an index or a bound is no valid number.
 
     >>> Rule("exactly nine", [1] * 400, at_least=9, at_most=9)
     >>> Rule("item 3 needs item 7", {3: 1, 7: -1}, at_most=0)
-
-    The arguments are kept as attributes, to be read only. `amounts` becomes a mapping without the zeros.
     """
 
     def __init__(

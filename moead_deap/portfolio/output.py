@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._io.files import atomic_write, write_bytes
+from .._io.files import atomic_write, write_bytes, write_output
 from .._io.text import counted, csv_cell, csv_lines, for_csv
 from ..archive import Archive
 from ..archive.volume import pick
@@ -46,19 +46,18 @@ def write(
     genes, request = archive.genes, summary.of_request(source)
     try:
         source.instance.check(genes)
-    except InputError as error:  # which is no mistake of the user's
+    except InputError as error:  # a solution that breaks a rule is a bug of ours, and no mistake of the user's
         raise RuntimeError(f"{error}, so nothing was written; please report this bug in moead_deap") from None
     sums = totals(source, genes)
-    paths = [folder / "front.csv"]
-    _write_csv(paths[-1], source, genes, sums)
-    if source.is_table:
-        paths.append(folder / "front.xlsx")
-        workbook.write(paths[-1], source, genes, archive.objectives, sums, [*request, *about])
-    paths.append(folder / "front.html")
-    page.write(paths[-1], source, title, sums, genes, [*about, *request])
-    paths.append(folder / "front.png")
-    _write_picture(paths[-1], source, archive, title, exact, notify)
-    return paths
+    writers: dict[str, Callable[[Path], None]] = {
+        "csv": lambda path: _write_csv(path, source, genes, sums),
+        "xlsx": lambda path: workbook.write(path, source, genes, archive.objectives, sums, [*request, *about]),
+        "html": lambda path: page.write(path, source, title, sums, genes, [*about, *request]),
+        "png": lambda path: _write_picture(path, source, archive, title, exact, notify),
+    }
+    if not source.is_table:
+        del writers["xlsx"]
+    return [write_output(folder / f"front.{suffix}", writer, notify) for suffix, writer in writers.items()]
 
 
 def _write_csv(path: Path, source: Source, genes: np.ndarray, sums: list[tuple[str, list[str]]]) -> None:

@@ -51,7 +51,7 @@ def study(monkeypatch, tmp_path):
 
 
 def said(scored):
-    found = findings.find(scored, significance.Verdicts(scored))
+    found = findings.find(scored, significance.Significance(scored))
     return re.sub("[“”]", "", " ".join([*found.cautions, *found.overall, *found.by_problem.values()]))
 
 

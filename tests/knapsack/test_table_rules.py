@@ -71,7 +71,7 @@ def test_a_rule_allows_what_its_words_allow(read, rules, allowed):
 
 def test_each_group_and_each_pair_is_a_rule_in_the_users_words(read):
     assert names(read(per={"Kind": "..3", "Kind:B": 1}, requires="Needs", conflicts="Not with")) == [
-        *("--per Kind=..3 (A)", "--per Kind=..3 (B)", "--per Kind:B=1"),
+        *('per={"Kind": "..3"} (A)', 'per={"Kind": "..3"} (B)', 'per={"Kind:B": "1"}'),
         *("Lift requires Roof", "Gym requires Lift", "Gym requires Roof"),
         *("Roof conflicts with Gym", "Gym conflicts with Pool"),
     ]
@@ -80,7 +80,7 @@ def test_each_group_and_each_pair_is_a_rule_in_the_users_words(read):
 @pytest.mark.parametrize(
     ("rules", "message"),
     [
-        ({"include": "Lfit"}, "--include Lfit: unknown item 'Lfit'; did you mean 'Lift'"),
+        ({"include": "Lfit"}, "include=\"Lfit\": unknown item 'Lfit'; did you mean 'Lift'"),
         ({"include": "b"}, "did you mean 'Kind:b'"),
         ({"include": ""}, "unknown item ''"),
         ({"exclude": "Knid:B"}, "unknown column 'Knid'; did you mean 'Kind'"),
@@ -89,11 +89,11 @@ def test_each_group_and_each_pair_is_a_rule_in_the_users_words(read):
         ({"per": {"Knid:B": 1}}, "did you mean 'Kind'"),
         ({"per": {"Knid": 1}}, "did you mean 'Kind'"),
         ({"at_least": {"job": 1}}, "did you mean 'jobs'"),
-        ({"at_least": {"jobs": "many"}}, "--at-least jobs=many: "),
+        ({"at_least": {"jobs": "many"}}, 'at_least={"jobs": "many"}: '),
         ({"at_least": {"jobs": "10%"}}, "must be an amount"),
         ({"at_least": ["jobs=1"]}, "at_least must be a mapping"),
         ({"requires": "Need"}, "did you mean 'Needs'"),
-        ({"requires": "Kind"}, "--requires Kind: row 2: unknown item 'A'"),
+        ({"requires": "Kind"}, "requires=\"Kind\": row 2: unknown item 'A'"),
         ({"count": "5..2"}, "did you mean 2..5"),
         *(({"count": text}, "is no range") for text in ("2-5", "..", "2 5", 2.5, -1, "1...3", True, (1, 2, 3))),
     ],

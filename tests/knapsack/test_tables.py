@@ -82,7 +82,7 @@ def test_negative_amounts_in_any_style(read):
     ("content", "options", "message"),
     [
         (CLEAN.replace("80,", ","), {}, "row 3, column 'value': the cell is empty"),
-        (CLEAN + "E,,,7\n", {}, "row 6, column 'value': the cell is empty; --empty zero"),
+        (CLEAN + "E,,,7\n", {}, "row 6, column 'value': the cell is empty; empty=\"zero\""),
         (CLEAN.replace("15000", "1\n5000"), {}, "row 3, column 'value': the cell is empty"),
         (CLEAN.replace("80,", "n/a,"), {}, "row 3, column 'value': 'n/a' is not a number"),
         (CLEAN.replace("80,", "1 2,"), {}, "'1 2' is not a number"),

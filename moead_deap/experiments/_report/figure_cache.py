@@ -13,13 +13,13 @@ import matplotlib
 
 from ... import __version__
 from ..._io import stored
-from ..._io.files import write_bytes
+from ..._io.files import write_output
 from ...analysis import plots
 from ...errors import InputError
 from .._store import Notify
 from . import figures
 from .results import Results
-from .significance import Verdicts
+from .significance import Significance
 
 _KIND, _VERSION = "moead_deap figures", 1
 _FEW = 24  # figures, which are drawn before workers would have loaded matplotlib
@@ -33,22 +33,24 @@ class Drawn(NamedTuple):
     preview: str  # a small PNG for the page, in base 64
 
 
-class Gallery(NamedTuple):
+class Figures(NamedTuple):
     ranks: list[Drawn]
     sweeps: list[Drawn]
     problems: dict[str, list[Drawn]]
     files: list[str]
 
 
-def write_figures(folder: Path, results: Results, verdicts: Verdicts, executor: Executor, notify: Notify) -> Gallery:
-    sections = [list(figures.of_ranks(verdicts)), list(figures.of_sweeps(results))]
+def write_figures(
+    folder: Path, results: Results, significance: Significance, executor: Executor, notify: Notify
+) -> Figures:
+    sections = [list(figures.of_ranks(significance)), list(figures.of_sweeps(results))]
     sections += [list(figures.of_problem(results, problem)) for problem in results.runs]
     objectives = [name for problem in results.problems.values() for name in problem["objective_names"]]
     texts = [*results.problems, *results.algorithms, *objectives]
     drawn = _update(folder, [picture for section in sections for picture in section], texts, executor, notify)
     ranks, sweeps, *problems = ([drawn[picture.name] for picture in section] for section in sections)
     files = [name for picture in drawn.values() for name in picture.files]
-    return Gallery(ranks, sweeps, dict(zip(results.runs, problems, strict=True)), files)
+    return Figures(ranks, sweeps, dict(zip(results.runs, problems, strict=True)), files)
 
 
 def _update(
@@ -67,12 +69,12 @@ def _update(
     notes = []
     for picture, files, lacking in each:
         for name, data in files.items():
-            write_bytes(folder / name, data)
+            write_output(folder / name, data, notify)
         drawn[picture.name] = picture
         notes += lacking
     for note in dict.fromkeys(notes):
         notify(note)
-    if not notes:  # else the user may install a font and try again
+    if not notes:  # figures that lack a letter are not cached, so that installing a font takes effect
         stored.save(path, _KIND, _VERSION, {keys[name]: list(picture) for name, picture in drawn.items()})
     return drawn
 
@@ -94,7 +96,7 @@ def _draw(picture: figures.Picture, texts: list[str]) -> tuple[Drawn, dict[str, 
     with plots.style(texts, notes.append, pdf=True):
         figure = picture.draw()
         pdf = plots.render(figure, "pdf")
-        figure.set_layout_engine("none")  # once is enough
+        figure.set_layout_engine("none")  # rendering the PDF has laid the figure out, and doing it again is slow
         png = plots.render(figure, "png")
     files = {f"figures/{picture.name}.pdf": pdf, f"figures/{picture.name}.png": png}
     digests = {name: _digest(data) for name, data in files.items()}

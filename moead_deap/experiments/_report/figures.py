@@ -11,7 +11,7 @@ from ..._io.text import for_file_name
 from ...analysis import comparison_plots, plots
 from .._worker import is_rough
 from .results import MEASURES, Results, Scored
-from .significance import Verdicts
+from .significance import Significance
 from .wording import counted, listed, measure
 
 _ESTIMATES = " These hypervolumes are estimates."
@@ -26,8 +26,8 @@ class Picture(NamedTuple):
     draw: Callable[[], Any]
 
 
-def of_ranks(verdicts: Verdicts) -> Iterator[Picture]:
-    for key, ranking in reversed(verdicts.rankings.items()):
+def of_ranks(significance: Significance) -> Iterator[Picture]:
+    for key, ranking in reversed(significance.rankings.items()):
         if ranking.p is None:
             continue
         caption = f"Mean ranks by {measure(key)}; 1 is best. "

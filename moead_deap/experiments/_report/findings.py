@@ -6,9 +6,9 @@ import statistics
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...analysis import ranks
+from ...analysis import rank_tests
 from .results import Results
-from .significance import Contest, Ranking, Verdicts
+from .significance import Contest, Ranking, Significance
 from .wording import counted, joined, listed, margin, measure, quoted
 
 _SAME_BUDGET = 1.01  # the largest ratio of evaluations that goes unmentioned
@@ -20,15 +20,15 @@ class Findings(NamedTuple):
     by_problem: dict[str, str]
 
 
-def find(results: Results, verdicts: Verdicts) -> Findings:
+def find(results: Results, significance: Significance) -> Findings:
     by_problem = {
-        problem: " ".join(_on_problem(results, problem, verdicts.contests[problem]))
+        problem: " ".join(_on_problem(results, problem, significance.contests[problem]))
         if problem in results.runs
         else "No run has finished."
         for problem in results.problems
     }
-    cautions = [*_missing(results), *_too_few(verdicts), *_budgets(results), *_infeasible(results)]
-    return Findings(cautions, list(_overall(results, verdicts)), by_problem)
+    cautions = [*_missing(results), *_too_few(significance), *_budgets(results), *_infeasible(results)]
+    return Findings(cautions, list(_overall(results, significance)), by_problem)
 
 
 def _missing(results: Results) -> Iterator[str]:
@@ -43,15 +43,15 @@ def _missing(results: Results) -> Iterator[str]:
         )
 
 
-def _too_few(verdicts: Verdicts) -> Iterator[str]:
-    contests = [by["hv"] for by in verdicts.contests.values()]
+def _too_few(significance: Significance) -> Iterator[str]:
+    contests = [by["hv"] for by in significance.contests.values()]
     if few := [contest for contest in contests if contest.others and contest.untestable == contest.others]:
         count = max(len(contest.samples) for contest in few)
         where = "" if len(few) == len(contests) else f" on {counted(len(few), 'problem')}"
         yield (
             f"There are too few runs{where} for a test of the best algorithm to be significant, however large its "
             f"lead. That does not make the algorithms equal. With {count} algorithms, each needs at least "
-            f"{ranks.runs_needed(count)} runs."
+            f"{rank_tests.runs_needed(count)} runs."
         )
 
 
@@ -81,14 +81,14 @@ def _infeasible(results: Results) -> Iterator[str]:
         )
 
 
-def _overall(results: Results, verdicts: Verdicts) -> Iterator[str]:
-    compared = {problem: by for problem, by in verdicts.contests.items() if by["hv"].others}
+def _overall(results: Results, significance: Significance) -> Iterator[str]:
+    compared = {problem: by for problem, by in significance.contests.items() if by["hv"].others}
     if not compared:
         yield "No problem has runs of two algorithms, so there is nothing to compare."
     if len(results.problems) == 1 or not compared:
         return
     for key in ("hv", "hv_n"):
-        ranking = verdicts.rankings.get(key)
+        ranking = significance.rankings.get(key)
         sentences = [*_wins([by[key] for by in compared.values()])]
         if ranking and ranking.problems > 1:
             sentences += _ranked(ranking, len(results.problems))
@@ -125,7 +125,7 @@ def _ranked(ranking: Ranking, problems: int) -> Iterator[str]:
     yield f"{over}, {listed(top)} {'share' if top[1:] else 'has'} the best mean rank, {ranks[top[0]]:.2f} of {count}."
     if ranking.p is None:
         yield "Ranks are tested only with three or more algorithms."
-    elif (ranking.problems - 1) * math.lgamma(count + 1) <= -math.log(ranks.ALPHA):  # the least p is k!^(1 − N)
+    elif (ranking.problems - 1) * math.lgamma(count + 1) <= -math.log(rank_tests.ALPHA):  # the least p is k!^(1 − N)
         yield "These are too few problems for Friedman's test to be significant."
     elif not ranking.rejects:
         yield f"Friedman's test does not show that the ranks differ (p = {ranking.p:.2g})."

@@ -7,13 +7,13 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
-from ..._io.files import PathLike, write_text
+from ..._io.files import PathLike, write_output, write_text
 from ..._io.text import for_document
 from .. import _executors, _store
 from .findings import find
 from .markup import as_csv, as_latex, as_markdown
 from .results import Results
-from .significance import Verdicts
+from .significance import Significance
 from .tables import all_tables, runs_csv
 from .wording import listed
 
@@ -21,9 +21,17 @@ _WRITERS = {"csv": as_csv, "md": as_markdown, "tex": as_latex}
 
 
 def report(folder: PathLike, *, notify: Callable[[str], Any] = warnings.warn) -> Path:
-    """Build a study's report again from its stored runs, and return the path of `report.html`.
+    """Build a study's report again from its stored runs.
 
-    `notify` is called with a line about each damaged file, which is left out.
+    Args:
+        folder: where `run` stored the study.
+        notify: called with a line about each damaged file, which is left out, and each output that is in use.
+
+    Returns:
+        The path of `report.html`, or of the file that was written beside it because it was in use.
+
+    Raises:
+        InputError: if the folder holds no study or no finished run, or cannot be written to.
     """
     _store.read_study(folder)  # before the lock makes a folder where there is none
     with _store.locked(folder, notify) as path, _executors.opened(None, None) as executor:
@@ -36,15 +44,15 @@ def write(folder: Path, notify: _store.Notify, executor: Executor) -> Path:
     from .figure_cache import write_figures
 
     results = Results(folder, notify, executor)
-    write_text(folder / "runs.csv", runs_csv(results))
-    verdicts = Verdicts(results)
-    tables, written = list(all_tables(results, verdicts)), []
+    write_output(folder / "runs.csv", runs_csv(results), notify)
+    significance = Significance(results)
+    tables, written = list(all_tables(results, significance)), []
     for table in tables:
         for suffix, as_text in _WRITERS.items():
             written.append(f"tables/{table.name}.{suffix}")
-            write_text(folder / written[-1], as_text(table))
-    gallery = write_figures(folder, results, verdicts, executor, notify)
-    _remove_outdated(folder, written + gallery.files)
+            write_output(folder / written[-1], as_text(table), notify)
+    drawn = write_figures(folder, results, significance, executor, notify)
+    _remove_outdated(folder, written + drawn.files)
     template = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
     page = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(template)
     runs = [run.stored for run in results]
@@ -56,11 +64,10 @@ def write(folder: Path, notify: _store.Notify, executor: Executor) -> Path:
         "mixed_versions": len({pair for run in runs for pair in run.versions.items()})
         > len({library for run in runs for library in run.versions}),
         "settings": _settings(results),
-        "findings": find(results, verdicts),
+        "findings": find(results, significance),
     }
-    html = page.render(study=results.study, tables=tables, gallery=gallery, listed=listed, **facts)
-    write_text(folder / "report.html", for_document(html))
-    return folder / "report.html"
+    html = page.render(study=results.study, tables=tables, drawn=drawn, listed=listed, **facts)
+    return write_output(folder / "report.html", for_document(html), notify)
 
 
 def _settings(results: Results) -> dict[str, dict[str, dict[str, list[str]]]]:
@@ -86,5 +93,8 @@ def _remove_outdated(folder: Path, written: list[str]) -> None:
         outdated = set()
     for path in (*folder.glob("tables/*"), *folder.glob("figures/*")):
         if path.relative_to(folder).as_posix() in outdated:
-            path.unlink()
+            try:
+                path.unlink()
+            except PermissionError:  # it is open in another program, so the next report tries again
+                written = [*written, path.relative_to(folder).as_posix()]
     write_text(index, json.dumps(written))

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import analysis
-from ...analysis import ranks
-from ...analysis.ranks import ALPHA
+from ...analysis import rank_tests
+from ...analysis.rank_tests import ALPHA
 from .results import MEASURES, Results
 
 
@@ -42,7 +42,7 @@ class Contest:
     @property
     def untestable(self) -> list[str]:
         """Those whose test against the best has too few runs to be significant, whatever their values."""
-        possible = ranks.separable(tuple(map(len, self.samples.values())))
+        possible = rank_tests.separable(tuple(map(len, self.samples.values())))
         hopeless = [
             {pair.first, pair.second}
             for pair, can in zip(self.pairs, possible, strict=True)
@@ -67,10 +67,10 @@ class Ranking(NamedTuple):
     @property
     def groups(self) -> list[list[str]]:
         """Of algorithms that are not shown to differ. Unless Friedman's test rejects, that is all of them."""
-        return ranks.groups(self.ranks, self.difference if self.rejects else math.inf)
+        return rank_tests.groups(self.ranks, self.difference if self.rejects else math.inf)
 
 
-class Verdicts:
+class Significance:
     """`contests[problem][measure]` for each measure that applies, and the `rankings` over the problems."""
 
     def __init__(self, results: Results) -> None:
@@ -87,4 +87,6 @@ class Verdicts:
 def _ranking(contests: list[Contest], names: list[str]) -> Ranking:
     ranks, p = analysis.friedman([[contest.means[name] for name in names] for contest in contests])
     ordered = {names[k]: float(ranks[k]) for k in np.argsort(ranks, kind="stable")}
-    return Ranking(contests[0].key, len(contests), ordered, p, ranks.critical_difference(len(names), len(contests)))
+    return Ranking(
+        contests[0].key, len(contests), ordered, p, rank_tests.critical_difference(len(names), len(contests))
+    )

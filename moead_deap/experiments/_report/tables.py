@@ -7,10 +7,10 @@ import numpy as np
 
 from ... import analysis
 from ..._io.text import csv_lines, for_csv
-from ...analysis.ranks import ALPHA
+from ...analysis.rank_tests import ALPHA
 from .markup import Entry, Table
 from .results import MEASURES, Results
-from .significance import Contest, Verdicts
+from .significance import Contest, Significance
 from .wording import counted
 
 _MARKS = (
@@ -31,11 +31,11 @@ def runs_csv(results: Results) -> str:
     return csv_lines(rows)
 
 
-def all_tables(results: Results, verdicts: Verdicts) -> Iterator[Table]:
+def all_tables(results: Results, significance: Significance) -> Iterator[Table]:
     tests: list[list[str | Entry]] = []
     for key, measure in MEASURES.items():
         rows = []
-        for problem, contests in verdicts.contests.items():
+        for problem, contests in significance.contests.items():
             if key in contests:
                 rows.append(_summary_row(results, problem, contests[key]))
                 tests += ([measure.name, problem, *_test_cells(pair)] for pair in contests[key].pairs)
@@ -45,7 +45,7 @@ def all_tables(results: Results, verdicts: Verdicts) -> Iterator[Table]:
             header = ["Problem", *results.algorithms]
             yield Table(key, measure.name, caption if key == "seconds" else f"{caption} {_MARKS}", header, rows)
     if tests:
-        yield from _ranks(results, verdicts)
+        yield from _ranks(results, significance)
         caption = "A12 is the chance that a run of the first algorithm is better than a run of the second."
         header = ["Measure", "Problem", "First", "Second", "p", "p (Holm)", "A12", "p is"]
         yield Table("tests", "Rank-sum tests and effect sizes", caption, header, tests)
@@ -83,9 +83,9 @@ def _method(p: analysis.PValue | None) -> Entry:
     return Entry("" if p is None else "estimated" if p.estimated else "exact")
 
 
-def _ranks(results: Results, verdicts: Verdicts) -> Iterator[Table]:
+def _ranks(results: Results, significance: Significance) -> Iterator[Table]:
     rows: list[list[str | Entry]] = []
-    for key, problems, ranks, p, _ in verdicts.rankings.values():
+    for key, problems, ranks, p, _ in significance.rankings.values():
         cells = [
             Entry(f"{ranks[name]:.2f}", ranks[name] == min(ranks.values())) if name in ranks else Entry("no runs")
             for name in results.algorithms

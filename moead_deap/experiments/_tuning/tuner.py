@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..._io.files import PathLike, write_text
+from ..._io.files import PathLike, write_output
 from ..._io.text import csv_lines, for_csv
 from ...errors import InputError, check_count
 from .. import _config, _executors, _runner, _store
@@ -39,14 +39,19 @@ def tune(
 ) -> Tuned:
     """Search the choices and ranges of a config in the folder `out`, or resume there, and test the best setting.
 
-    The result has the `setting`, the path `config` of `best.toml`, the `findings` as lines of text, and the fields of
-    an `Outcome`. It depends neither on `jobs` nor on interruptions.
-
     Args:
         config: a TOML file, or the same as a dictionary.
+        out: the folder. Runs that it holds already are reused.
         jobs: how many processes to use; by default one per core.
         progress: called with a few words on the stage, and the numbers of its steps done and to do.
-        notify: called with a line about each damaged file, failed run or guess, and the first failed trials.
+        notify: gets a line on each damaged file, failed run, output in use or guess, and the first failed trials.
+
+    Returns:
+        The `setting`, the path `config` of `best.toml`, the `findings` as lines of text, and the fields of an
+        `Outcome`. They depend neither on `jobs` nor on interruptions.
+
+    Raises:
+        InputError: if the config or an argument is wrong, Optuna is not installed, or every trial fails.
     """
     if jobs is not None:
         check_count("jobs", jobs, 1, 1024)
@@ -60,14 +65,14 @@ def tune(
         with _executors.opened(jobs, None) as executor:
             runs = Runs(task, folder, executor, notify)
             trials = _follow(task, runs, show, notify)
-        _write_trials(Path(out, "trials.csv"), trials)
+        write_output(Path(out, "trials.csv"), _trials_csv(trials), notify)
         if all(trial.failure for trial in trials[1:]):
             raise InputError(f"every trial failed; the first: {trials[1].failure}")
         best = max(trials, key=lambda trial: trial.score)
-        _write_config(path, task.comparison(best.setting))
+        path = write_output(path, _config_text(task.comparison(best.setting)), notify)
         test = _runner.run(path, out, jobs=jobs, progress=lambda k, n: show("Testing", k, n), notify=notify)
         lines = findings.of_search(task, trials, best) + findings.of_test(task, _store.load(out))
-        write_text(Path(out, "tuning.txt"), "\n".join(lines) + "\n")
+        write_output(Path(out, "tuning.txt"), "\n".join(lines) + "\n", notify)
     computed, reused = runs.computed + test.computed, runs.reused + test.reused
     return Tuned(best.setting, path, lines, computed, reused, test.failures, test.report)
 
@@ -94,7 +99,7 @@ def _follow(task: Task, runs: Runs, show: Callable[[str, int, int], Any], notify
     return trials
 
 
-def _write_trials(path: Path, trials: list[Trial]) -> None:
+def _trials_csv(trials: list[Trial]) -> str:
     settings = [_flat(trial.setting) for trial in trials]
     keys = sorted({key for setting in settings for key in setting})
     problems = list(trials[0].volumes)
@@ -102,7 +107,7 @@ def _write_trials(path: Path, trials: list[Trial]) -> None:
     for trial, setting in zip(trials, settings, strict=True):
         values = [*(setting.get(key, "") for key in keys), *(trial.volumes.get(problem, "") for problem in problems)]
         rows.append([trial.number, "" if trial.failure else trial.score, *values, trial.failure])
-    write_text(path, csv_lines([for_csv(cell) if isinstance(cell, str) else cell for cell in row] for row in rows))
+    return csv_lines([for_csv(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
 
 
 def _flat(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -116,10 +121,10 @@ def _flat(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
-def _write_config(path: Path, config: dict[str, Any]) -> None:
+def _config_text(config: dict[str, Any]) -> str:
     import tomli_w
 
     heading = (
         "# The best setting that `moead-deap tune` found, beside the untuned one. `moead-deap experiment` runs it.\n"
     )
-    write_text(path, heading + tomli_w.dumps(config))
+    return heading + tomli_w.dumps(config)

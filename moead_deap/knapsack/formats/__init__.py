@@ -14,7 +14,7 @@ from .._whole import sums_as_text, whole_row
 from ..instance import MAX_CONSTRAINTS, Instance
 from ..rules import Rule
 from ._scanner import DECIMAL, Scanner, WrongSizes, lines_of, number_of
-from .unsupported import READ, UnknownFormat, is_workbook, refuse_foreign
+from .unsupported import READ, UnknownFormat, is_workbook, refuse_unsupported
 
 _TITLE = re.compile(r"\(\s*([0-9]{1,18})\s*knapsacks?\s*,\s*([0-9]{1,18})\s*items?\s*\)", re.IGNORECASE)
 
@@ -39,13 +39,24 @@ class Source(NamedTuple):
 
 
 def read(path: PathLike) -> Instance:
-    """Read a file in the Zitzler–Thiele, vOptLib, mobkp, Kirlik–Sayın, Ishibuchi or MOrepo format."""
+    """Read a file in the Zitzler–Thiele, vOptLib, mobkp, Kirlik–Sayın, Ishibuchi or MOrepo format.
+
+    Args:
+        path: the file, whose format is told by its content.
+
+    Returns:
+        The instance.
+
+    Raises:
+        InputError: if the file cannot be read, is of another format, or has a wrong line, which is named.
+    """
     return load(path).instance
 
 
 def load(path: PathLike) -> Source:
+    """As `read`, with the same argument and errors, but return a `Source`: also the format and any exact front."""
     data = read_bytes(path)
-    refuse_foreign(data, path)
+    refuse_unsupported(data, path)
     if is_workbook(data):
         raise UnknownFormat(f"{path}: this is a workbook or an archive, and no benchmark file")
     text = decode(data, path)[0]
@@ -56,7 +67,15 @@ def load(path: PathLike) -> Source:
 
 
 def write(instance: Instance, path: PathLike) -> None:
-    """Write the Zitzler–Thiele format, which has a capacity for each objective and maximizes all."""
+    """Write the Zitzler–Thiele format, which has a capacity for each objective and maximizes all.
+
+    Args:
+        instance: what to write. Its names are not kept.
+        path: the file, which is replaced only once the new one is complete.
+
+    Raises:
+        InputError: if the format cannot hold the instance, or the file cannot be written.
+    """
     if instance.constraints != instance.objectives or instance.minimize:
         raise InputError(f"the Zitzler–Thiele format needs a capacity per objective, all maximized; got {instance}")
     if not instance.is_classic:
@@ -72,7 +91,18 @@ def write(instance: Instance, path: PathLike) -> None:
 
 
 def read_front(path: PathLike, instance: Instance) -> np.ndarray:
-    """Read a front of `instance`, a point a line, with or without a header. A negated one is turned around."""
+    """Read a front of `instance`, a point a line, with or without a header. A negated one is turned around.
+
+    Args:
+        path: a text file, such as a benchmark's front or our `front.csv`.
+        instance: the problem that the front belongs to.
+
+    Returns:
+        An array of shape (points, objectives).
+
+    Raises:
+        InputError: if the file cannot be read, has no points, or has a wrong line, which is named.
+    """
     text, count = read_text(path), instance.objectives
     promised, points, labeled = None, [], False
     try:

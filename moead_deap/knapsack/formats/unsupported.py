@@ -40,15 +40,15 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((ZIP, COMPOUND))
 
 
-def foreign(path: PathLike, what: str) -> InputError:
+def unsupported(path: PathLike, what: str) -> InputError:
     return InputError(f"{path}: this is {what}, a format that we do not read; {READ}")
 
 
-def refuse_foreign(data: bytes, path: PathLike) -> None:
+def refuse_unsupported(data: bytes, path: PathLike) -> None:
     """Raise if the file starts like a well-known format that is none of ours."""
     head = data[:4000]
     text = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff \t\r\n")  # ASCII, in any Unicode encoding
     for start, signatures in ((head, _BINARY), (text, _TEXTS)):
         for what, signature in signatures.items():
             if re.match(signature, start):
-                raise foreign(path, what)
+                raise unsupported(path, what)

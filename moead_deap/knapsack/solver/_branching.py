@@ -42,8 +42,8 @@ def branching(arrays: dict[str, np.ndarray], exact: Block, known: Block) -> Bloc
 
 
 def branch(context: int, parameters: int, effort: int) -> int:
-    """Go on for about `effort` tries, or until the finds are full. Return how many were made. `path[0]` ends at -1."""
-    finds, region = block_at(context, CONTEXT), block_at(parameters, PARAMETERS)
+    """Make about `effort` tries, fewer if `candidates` fills up, and return how many. `path[0]` ends at -1."""
+    candidates, region = block_at(context, CONTEXT), block_at(parameters, PARAMETERS)
     held, masks, nexts, costs = region.held, region.masks, region.path[1:], region.costs
     depth, tries = region.path[0], 0
     copy_vector(held[0], region.start)
@@ -55,8 +55,8 @@ def branch(context: int, parameters: int, effort: int) -> int:
         _descend(region, level, nexts[level] - 1)
     summed = 0  # the level up to which `sums` is current
     if depth == 0 and nexts[0] == 0 and all_hold(held[0], region.zeros):
-        _offer(finds, region, 0, 0)
-    while depth >= 0 and tries + 4 * finds.work < effort and not is_full(finds):
+        _offer(candidates, region, 0, 0)
+    while depth >= 0 and tries + 4 * candidates.work < effort and not is_full(candidates):
         here, flip, barred = held[depth], nexts[depth], masks[depth, 1]
         stop, slack = nexts[depth - 1] - 1 if depth else len(region.items), here[0]
         while flip < stop and costs[flip] <= slack:
@@ -75,10 +75,10 @@ def branch(context: int, parameters: int, effort: int) -> int:
         while needed >> nexts[depth] > 1:  # the dearest flip that is needed cannot be passed over
             nexts[depth] += 1
         if not needed and all_hold(held[depth], region.zeros):
-            _offer(finds, region, summed, depth)
+            _offer(candidates, region, summed, depth)
             summed = depth
     region.path[0] = depth
-    return int(tries + 4 * finds.work + 1)
+    return int(tries + 4 * candidates.work + 1)
 
 
 @inlined
@@ -91,7 +91,7 @@ def _descend(region: Any, level: int, flip: int) -> None:
 
 
 @inlined
-def _offer(finds: Any, region: Any, summed: int, depth: int) -> None:
+def _offer(candidates: Any, region: Any, summed: int, depth: int) -> None:
     """Add the set up in whole numbers, and keep it if it is feasible and new."""
     nexts, changes = region.path[1:], region.exact.changes
     for level in range(summed, depth):
@@ -99,14 +99,14 @@ def _offer(finds: Any, region: Any, summed: int, depth: int) -> None:
         sign = -1 if region.center[item] else 1
         for j in range(changes.shape[1]):
             region.sums[level + 1, j] = region.sums[level, j] + sign * changes[item, j]
-    sums, objectives = region.sums[depth], len(finds.point)
-    finds.work += 1
+    sums, objectives = region.sums[depth], len(candidates.point)
+    candidates.work += 1
     for j in range(objectives + 1, len(sums)):
         if sums[j] < 0:
             return
-    tied = judge(finds, region.known, sums, -sums[objectives])
+    tied = judge(candidates, region.known, sums, -sums[objectives])
     if tied != COVERED:
-        genes = keep(finds, -sums[objectives], tied)
+        genes = keep(candidates, -sums[objectives], tied)
         copy_vector(genes, region.center)
         for level in range(depth):
             genes[region.items[nexts[level] - 1]] ^= True

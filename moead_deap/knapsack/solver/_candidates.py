@@ -30,7 +30,7 @@ class Found(NamedTuple):
     tied: np.ndarray  # the label of the archived solution that it equals and undercuts, or UNTIED
 
 
-class Finds(Block):
+class Candidates(Block):
     """The first `count` columns of `table` are new points, and their `labels` are rows of `genes`, `spent` and `tied`.
 
     `recent` has the points that covered the last candidates, as they will cover most of the next.
@@ -65,43 +65,43 @@ class Finds(Block):
 
 
 @inlined
-def judge(finds: Any, known: Any, gains: np.ndarray, spent: int) -> int:
+def judge(candidates: Any, known: Any, gains: np.ndarray, spent: int) -> int:
     """COVERED, UNTIED, or the label of the archived solution that this one undercuts. `known` is `Known.shared()`."""
-    point, tree = finds.point, known.tree
+    point, tree = candidates.point, known.tree
     for j in range(len(point)):
-        point[j] = -(gains[j] / finds.scales[j])
-    finds.work += 2
-    column = find_cover(finds.recent, _RECENT, point)
-    if column >= 0 and _stands(finds.recent, column, finds.recent_spent[column], point, spent):
+        point[j] = -(gains[j] / candidates.scales[j])
+    candidates.work += 2
+    column = find_cover(candidates.recent, _RECENT, point)
+    if column >= 0 and _stands(candidates.recent, column, candidates.recent_spent[column], point, spent):
         return COVERED
-    tied, (column, opened) = UNTIED, cover_of(tree, point, finds.stack)
-    finds.work += opened
+    tied, (column, opened) = UNTIED, cover_of(tree, point, candidates.stack)
+    candidates.work += opened
     if column >= 0:
         tied = tree.labels[column]
         if _stands(tree.table, column, known.spent[tied], point, spent):
-            _remember(finds, tree.table, column, known.spent[tied])
+            _remember(candidates, tree.table, column, known.spent[tied])
             return COVERED
-    column = find_cover(finds.table, finds.count, point)
-    finds.work += finds.count // LANES
-    if column >= 0 and _stands(finds.table, column, finds.spent[finds.labels[column]], point, spent):
-        _remember(finds, finds.table, column, finds.spent[finds.labels[column]])
+    column = find_cover(candidates.table, candidates.count, point)
+    candidates.work += candidates.count // LANES
+    if column >= 0 and _stands(candidates.table, column, candidates.spent[candidates.labels[column]], point, spent):
+        _remember(candidates, candidates.table, column, candidates.spent[candidates.labels[column]])
         return COVERED
     return int(tied)
 
 
 @inlined
-def keep(finds: Any, spent: int, tied: int) -> np.ndarray:
+def keep(candidates: Any, spent: int, tied: int) -> np.ndarray:
     """Keep the point that was judged last, and return the row for its genes. There must be room."""
-    row = finds.used
-    finds.count = insert(finds.table, finds.labels, finds.count, finds.point, row)
-    finds.spent[row], finds.tied[row], finds.used = spent, tied, row + 1
-    finds.work += 100
-    return finds.genes[row]
+    row = candidates.used
+    candidates.count = insert(candidates.table, candidates.labels, candidates.count, candidates.point, row)
+    candidates.spent[row], candidates.tied[row], candidates.used = spent, tied, row + 1
+    candidates.work += 100
+    return candidates.genes[row]
 
 
 @inlined
-def is_full(finds: Any) -> bool:
-    return bool(finds.used == len(finds.spent))
+def is_full(candidates: Any) -> bool:
+    return bool(candidates.used == len(candidates.spent))
 
 
 @inlined
@@ -114,11 +114,11 @@ def _stands(table: np.ndarray, column: int, its_spent: int, point: np.ndarray, s
 
 
 @inlined
-def _remember(finds: Any, table: np.ndarray, column: int, spent: int) -> None:
-    place = finds.turn = (finds.turn + 1) % _RECENT
-    finds.recent_spent[place] = spent
+def _remember(candidates: Any, table: np.ndarray, column: int, spent: int) -> None:
+    place = candidates.turn = (candidates.turn + 1) % _RECENT
+    candidates.recent_spent[place] = spent
     for j in range(len(table)):
-        finds.recent[j, place] = table[j, column]
+        candidates.recent[j, place] = table[j, column]
 
 
 class Known:

@@ -16,7 +16,7 @@ import numpy as np
 from ..._native import compare_lanes, copy_vector, inlined, trailing_zeros
 from ..._native.blocks import Block, Variable
 from ..._native.lanes import LANES
-from ._candidates import COVERED, Finds, is_full, judge, keep
+from ._candidates import COVERED, Candidates, is_full, judge, keep
 from ._moves import LONGEST, toggle
 
 MOST_FLIPS, _MOST_LISTED, _MOST_NODES = 256, 4096, 1 << 14
@@ -34,11 +34,15 @@ class Workspace(Block):
 
     flips, room, reach, least_value = Variable(), Variable(), Variable(), Variable()
 
-    def __init__(self, guide: Block, finds: Finds) -> None:
-        (items, width), objectives, sets = guide.changes.shape, len(finds.point), _MOST_LISTED + 2 * _MOST_NODES + 2
+    def __init__(self, guide: Block, candidates: Candidates) -> None:
+        (items, width), objectives, sets = (
+            guide.changes.shape,
+            len(candidates.point),
+            _MOST_LISTED + 2 * _MOST_NODES + 2,
+        )
         super().__init__(
             guide=guide,
-            finds=finds,
+            candidates=candidates,
             center=np.zeros(items, dtype=bool),
             start=np.zeros(width, dtype=np.int64),
             slack=np.zeros(len(guide.limits), dtype=np.int64),
@@ -72,15 +76,15 @@ class Workspace(Block):
 @inlined
 def search(space: Any, known: Any, effort: int) -> None:
     """Search until about `effort` units of work are done."""
-    finds = space.finds
+    candidates = space.candidates
     listed, first = _list_cheapest(space, min(effort // 16, _MOST_LISTED))
     least_loss = _lay_out(space, listed)
-    root, heap, end = _MOST_LISTED, space.heap, finds.work + effort
+    root, heap, end = _MOST_LISTED, space.heap, candidates.work + effort
     space.parents[root], space.lasts[root], space.set_costs[root], heap[0] = -1, first - 1, 0.0, root
     copy_vector(space.sums[root], space.start)
     waiting, made = 1, root + 1
-    finds.work += listed
-    while waiting and finds.work < end and made < root + _MOST_NODES and not is_full(finds):
+    candidates.work += listed
+    while waiting and candidates.work < end and made < root + _MOST_NODES and not is_full(candidates):
         node = heap[0]
         waiting = _pop(space, waiting)
         _pair(space, known, node, listed, least_loss, listed)
@@ -179,18 +183,18 @@ def _pair(space: Any, known: Any, node: int, listed: int, least_loss: float, sto
     while span > 1:
         start += span // 2 if keys[start + span // 2] < needed + least_loss else 0
         span -= span // 2
-    space.finds.work += 4
+    space.candidates.work += 4
     while start < listed and keys[start] <= room:
         hits = compare_lanes(space.sorted[_VALUE], start, ">=", needed)
         for j in range(objectives, len(sums) - 1):
             hits &= compare_lanes(space.sorted[_LOADS + j - objectives], start, "<=", float(-sums[j]))
-        while hits and not is_full(space.finds):
+        while hits and not is_full(space.candidates):
             place = start + trailing_zeros(hits)
             if place < stop or space.orders[0, place] == 0:
                 _offer(space, known, node, space.orders[0, place])
             hits &= hits - 1
         start += LANES
-        space.finds.work += 1
+        space.candidates.work += 1
 
 
 @inlined
@@ -201,7 +205,7 @@ def _offer(space: Any, known: Any, node: int, entry: int) -> None:
         union[j] = space.sums[node, j] + space.sums[entry, j]
     for j in range(len(space.factors), len(union) - 1):  # again, in whole numbers
         feasible &= union[j] <= 0
-    tied = judge(space.finds, known, union, union[-1]) if feasible else COVERED
+    tied = judge(space.candidates, known, union, union[-1]) if feasible else COVERED
     if tied == COVERED:
         return
     count = broken = 0
@@ -213,10 +217,10 @@ def _offer(space: Any, known: Any, node: int, entry: int) -> None:
                 if not space.moved[item]:
                     space.flipped[count], count, broken = item, count + 1, broken + toggle(space, item)
     if feasible and not broken:
-        copy_vector(keep(space.finds, union[-1], tied), space.center)
+        copy_vector(keep(space.candidates, union[-1], tied), space.center)
     for item in space.flipped[:count]:
         toggle(space, item)
-    space.finds.work += 2 + count // 2
+    space.candidates.work += 2 + count // 2
 
 
 @inlined

@@ -49,7 +49,7 @@ def _partner(space: Any, members: np.ndarray, count: int, mending: bool) -> int:
                     if not mending:
                         toggle(space, other)
                     best, least = (other, cost) if fits else (best, least)
-            space.finds.work += 1 + (guide.row_starts[row + 1] - guide.row_starts[row]) // 8
+            space.candidates.work += 1 + (guide.row_starts[row + 1] - guide.row_starts[row]) // 8
             if mending:
                 return best
     return best

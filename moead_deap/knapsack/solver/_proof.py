@@ -15,10 +15,10 @@ from ..._native.blocks import Block
 from ...errors import InputError
 from ..instance import Instance
 from ._branching import branch, branching
-from ._candidates import Finds, Found, Known
+from ._candidates import Candidates, Found, Known
 from ._corners import corners_of
 from ._regions import Bounds, Region
-from .threads import Crew
+from .threads import Threads
 
 # Work is in the units of the local search, and one of them is about three tries.
 _TRIES_PER_UNIT, _WORK_PER_REGION, _WORK_FOR_TIES = 3, 70_000, 100_000_000
@@ -51,7 +51,7 @@ class Proof:
 
     def __init__(self, instance: Instance, known: Known, jobs: int, state: dict[str, Any]) -> None:
         self._instance, self._known, self.state = instance, known, state
-        self._crew = Crew(jobs, lambda: Finds(instance))
+        self._threads = Threads(jobs, lambda: Candidates(instance))
         if not state:
             state |= {"stage": FRONT, "open": [], "corners": None, "entered": -1, "planned": 0}
             state |= {"work": 0, "work_before": 0}
@@ -152,7 +152,7 @@ class Proof:
 
     def _search(self, regions: list[Region]) -> None:
         regions.sort(key=lambda region: -region["tries"])
-        results = self._crew.map(functools.partial(self._slice, self._known.shared()), regions)
+        results = self._threads.map(functools.partial(self._slice, self._known.shared()), regions)
         self._known.admit([found for found, _ in results])
         for region, (_, tries) in zip(regions, results, strict=True):
             region["tried"] += tries
@@ -163,9 +163,9 @@ class Proof:
                 region |= {"final": False, "tries": 2 * max(_LARGE, region["tried"])}
             self.state["open"].insert(0, region)
 
-    def _slice(self, known: Block, finds: Finds, region: Region) -> tuple[Found, int]:
-        tries = bind(branch, finds, branching(region["arrays"], self._bounds.exact, known), threaded=True)(_SLICE)
-        return finds.take(), tries
+    def _slice(self, known: Block, candidates: Candidates, region: Region) -> tuple[Found, int]:
+        tries = bind(branch, candidates, branching(region["arrays"], self._bounds.exact, known), threaded=True)(_SLICE)
+        return candidates.take(), tries
 
     def _open_targets(self) -> np.ndarray:
         return np.vstack([self._bounds.aims.T[:0], *(region["targets"] for region in self.state["open"])])

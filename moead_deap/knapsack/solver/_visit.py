@@ -61,10 +61,10 @@ class Guide(Block):
 
 
 def visit_all(context: int, parameters: int) -> int:
-    """Visit the task's `genes`, with their `efforts`, until the finds are full. Return how many were."""
+    """Visit the task's `genes`, with their `efforts`, until `candidates` is full. Return how many were."""
     space, task = block_at(context, CONTEXT), block_at(parameters, PARAMETERS)
     done = 0
-    while done < len(task.visits) and not is_full(space.finds):
+    while done < len(task.visits) and not is_full(space.candidates):
         _visit(space, task, done)
         done += 1
     return done
@@ -102,7 +102,7 @@ def _visit(space: Any, task: Any, number: int) -> None:
     for item, packed in enumerate(space.center):
         rent += space.reduced[item] * packed
     space.room, space.least_value = rent - priced(space, space.start), bound - space.reach - 1e-12
-    space.finds.work += 100 + guide.changes.size // 8
+    space.candidates.work += 100 + guide.changes.size // 8
     if is_first:
         search_pairs(space, task.known)
     else:

@@ -11,11 +11,11 @@ from ..._native.blocks import Block
 from ...archive.subset import thin
 from ...rng import Generator
 from ..instance import Instance
-from ._candidates import Finds, Found, Known
+from ._candidates import Candidates, Found, Known
 from ._flips import Workspace
 from ._visit import Guide, visit_all
 from .relaxation import Relaxed
-from .threads import Crew
+from .threads import Threads
 
 _FIRST_EFFORT, _MOST_DOUBLINGS, _TASKS = 2_000, 7, 16
 
@@ -32,7 +32,11 @@ class Visits:
         self, instance: Instance, relaxations: Sequence[Relaxed], known: Known, jobs: int, state: dict[str, Any]
     ) -> None:
         guide = Guide(instance, relaxations)
-        self._known, self.state, self._crew = known, state, Crew(jobs, lambda: Workspace(guide, Finds(instance)))
+        self._known, self.state, self._threads = (
+            known,
+            state,
+            Threads(jobs, lambda: Workspace(guide, Candidates(instance))),
+        )
         if not state:
             state |= {"counts": np.zeros(0, dtype=np.int16), "queue": np.arange(0)}
             state |= {"gap": 0.0, "usage": 1.0, "yield": 1.0}
@@ -59,7 +63,7 @@ class Visits:
         tasks = [(end, np.minimum(counts[end] + 4, _MOST_DOUBLINGS)), *((part, counts[part]) for part in parts)]
         seeds = rng.integers(2**62, size=len(tasks)).tolist()
         visit = functools.partial(self._visit, self._known.shared())
-        batches, works, gaps = zip(*self._crew.map(visit, list(zip(tasks, seeds, strict=True))), strict=True)
+        batches, works, gaps = zip(*self._threads.map(visit, list(zip(tasks, seeds, strict=True))), strict=True)
         visited = np.concatenate([part[: len(done)] for part, done in zip(parts, gaps[1:], strict=True)])
         state["usage"] = float(sum(works[1:]) / _efforts(counts[visited]).sum())
         state["gap"] += float(np.concatenate(gaps).mean() - state["gap"]) * (1 - 0.98 ** len(visited))
@@ -76,8 +80,8 @@ class Visits:
         block = Block(
             known=known, rng=Generator(seed), usual_gap=self.state["gap"], gaps=np.zeros(len(counts)), **arrays
         )
-        done, work = bind(visit_all, space, block, threaded=True)(), space.finds.work
-        return space.finds.take(), work, block.gaps[:done]
+        done, work = bind(visit_all, space, block, threaded=True)(), space.candidates.work
+        return space.candidates.take(), work, block.gaps[:done]
 
 
 def _efforts(counts: np.ndarray) -> np.ndarray:

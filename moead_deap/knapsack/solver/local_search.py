@@ -34,6 +34,8 @@ class ParetoSearch:
     branch and bound finds the rest and proves that none is missing, if the run's budget seems to allow that.
 
     Args:
+        instance: the problem that the toolbox solves.
+        archive: where the search starts from, and where it puts what it finds.
         jobs: how many threads work. The result is the same for any number.
 
     Attributes:
@@ -41,6 +43,9 @@ class ParetoSearch:
         finished: true once the archive is proved to hold the exact front.
         idle: true once further calls do nothing. After a proof, a few more look for equal solutions that spend less.
         obstacle: why no amount of work would give a proof, or None.
+
+    Raises:
+        InputError: if `archive` is no `Archive`, `jobs` is not from 1 to 1,024, or the rules cannot all hold.
     """
 
     def __init__(self, instance: Instance, archive: Archive, *, jobs: int = 1) -> None:
@@ -55,6 +60,14 @@ class ParetoSearch:
         self._declared = Memory(solved=0, work=0, credit=0.0, visits={}, proof={}, archive={})
 
     def __call__(self, progress: Any) -> list[Individual]:
+        """Do a fixed amount of work.
+
+        Args:
+            progress: the run's `Progress`, as `eaMOEAD` passes it.
+
+        Returns:
+            The rounded solutions of the relaxations that this call solved, evaluated, for the population.
+        """
         rng = np.random.default_rng(progress.rng.integers(2**53))
         memory, store = progress.state.recall(self._declared), store_of(self._archive)
         if memory is not self._memory or store is not self._known.store:

@@ -23,12 +23,13 @@ from ._names import distinct_names, likeliest_names
 from ._numbers import is_missing, is_number
 from ._rules import Stated, from_keywords, named_columns, with_rules
 from ._sheets import sheets
+from ._spelling import as_flags, option
 from ._total_evidence import Clues
 from ._totals import without_summaries
 
-__all__ = ["NoHeader", "Request", "Stated", "load_table", "read_table", "with_rules"]
+__all__ = ["NoHeader", "Request", "Stated", "as_flags", "load_table", "read_table", "with_rules"]
 
-_WITNESSES = 6  # columns of numbers that are not in use, but help to tell a summary from an item
+_EXTRA_COLUMNS = 6  # columns of numbers that are not in use, but help to tell a summary from an item
 
 
 def read_table(
@@ -56,6 +57,7 @@ def read_table(
     """Read a CSV, xlsx, xls or ods table with an item a row. Columns go by header, in any letter case.
 
     Args:
+        path: the file, whose kind is told by its content.
         maximize, minimize: the columns whose sums are the objectives, in this order.
         limits: for some columns, the most that their sum may be.
         at_least: for some columns, the least that their sum must be.
@@ -68,6 +70,12 @@ def read_table(
         empty: "zero" reads an empty cell in a column in use as 0, and "skip" leaves its row out.
         skip_hidden: leave out the rows that a workbook hides or filters out.
         skip_rows, keep_rows: rows that are no items, or that are, by the file's numbers: 6, "9..12" or "20..".
+
+    Returns:
+        The instance, with the rules and the names of the items and columns.
+
+    Raises:
+        InputError: if the file, a column, a cell or a rule cannot be read, or a row may or may not be an item.
 
     Warns:
         UserWarning: for each thing that the reader left out or had to decide.
@@ -104,7 +112,7 @@ def load_table(path: PathLike, request: Request) -> Source:
     if request.decimal not in (None, ".", ","):
         raise InputError(f"the decimal mark must be '.' or ',', got {request.decimal!r}")
     if request.empty not in (None, "zero", "skip"):
-        raise InputError(f"--empty must be zero or skip, got {request.empty!r}")
+        raise InputError(f"{option('empty')} must be zero or skip, got {request.empty!r}")
     candidates, wanted = sheets(path, request.encoding), [*request.maximize, *request.minimize]
     if wanted:
         wanted += [*(column for column, _ in request.limits), *filter(None, [request.names])]
@@ -162,17 +170,17 @@ class _Table:
 
     def _items(self) -> tuple[list[Row], dict[int, Column]]:
         """The rows that are items, and their cells in the columns in use."""
-        skipped = _chosen_rows("--skip-rows", self.request.skip_rows, self.below)
-        kept = _chosen_rows("--keep-rows", self.request.keep_rows, self.below)
+        skipped = _chosen_rows("skip_rows", self.request.skip_rows, self.below)
+        kept = _chosen_rows("keep_rows", self.request.keep_rows, self.below)
         for number in sorted(skipped & kept):
-            raise InputError(f"row {number} is in both --skip-rows and --keep-rows")
+            raise InputError(f"row {number} is in both {option('skip_rows')} and {option('keep_rows')}")
         found = body([row for row in self.below if row[0] not in skipped], self.sheet, self.header, self.used, kept)
         self.notes += found.notes
         self._check_left(found.rows)
         columns = [Column.of(self.header.names[k], found.rows, k) for k in self.used]
         try:
             columns, marks = self._marked(columns)
-        except InputError:  # the cell that is unclear may be in a row that is no item
+        except InputError:  # the unclear cell may be in a row that is no item, so decide once those are gone
             columns, marks = list(map(_leniently_marked, columns)), None
         numbers, notes = without_summaries(found, self._clues(found, columns, kept))
         self.notes += notes
@@ -197,8 +205,8 @@ class _Table:
     def _clues(self, found: Body, columns: list[Column], kept: set[int]) -> Clues:
         sample, others = found.rows[:: len(found.rows) // 20 + 1], set(range(self.header.width)).difference(self.used)
         numeric = [k for k in sorted(others) if 2 * sum(is_number(cells[k]) for _, cells in sample) > len(sample)]
-        witnesses = [_leniently_marked(Column.of("", found.rows, k), columns[0].mark) for k in numeric[:_WITNESSES]]
-        amounts = Amounts(np.array([column.rough() for column in (*columns, *witnesses)]).T, len(columns))
+        extra = [_leniently_marked(Column.of("", found.rows, k), columns[0].mark) for k in numeric[:_EXTRA_COLUMNS]]
+        amounts = Amounts(np.array([column.rough() for column in (*columns, *extra)]).T, len(columns))
         limits = {}
         for column, (_, limit) in zip(self.limited, self.request.limits, strict=True):
             with contextlib.suppress(TypeError, ValueError, OverflowError):  # a wrong limit is refused later
@@ -225,7 +233,7 @@ class _Table:
             return rows
         start = rows_that(self._named(hidden, rows), "is", "are") + " hidden or filtered out"
         if not self.request.skip_hidden:
-            self.notes.append(f"{start}, but in use here; --skip-hidden leaves such rows out")
+            self.notes.append(f"{start}, but in use here; {option('skip_hidden', True)} leaves such rows out")
             return rows
         self.notes.append(f"{start}, and so left out")
         return _without(rows, hidden)
@@ -252,15 +260,17 @@ def _leniently_marked(column: Column, usual: str = ".") -> Column:
     return column._replace(mark=next(iter(column.evidence()), usual))
 
 
-def _chosen_rows(flag: str, ranges: Any, below: list[Row]) -> set[int]:
+def _chosen_rows(keyword: str, ranges: Any, below: list[Row]) -> set[int]:
     """The numbers of the rows that texts such as "6", "4,7", "9..12" and "20.." stand for."""
     several = isinstance(ranges, Iterable) and not isinstance(ranges, str)
     numbers, chosen = np.array([number for number, _ in below]), set()
     for text in (part for entry in (ranges if several else [ranges]) for part in str(entry).split(",")):
         if not (match := re.fullmatch(r"\s*([0-9]{1,9})\s*(?:(\.\.|-)\s*([0-9]{1,9})?\s*)?", text)):
-            raise InputError(f"{flag} needs the numbers of rows, as in 6 or 4,7 or 9..12 or 20.., got {text!r}")
+            raise InputError(
+                f"{option(keyword)} needs the numbers of rows, as in 6 or 4,7 or 9..12 or 20.., got {text!r}"
+            )
         first, last = int(match[1]), int(match[3] or (10**9 if match[2] else match[1]))
         if not (found := numbers[(first <= numbers) & (numbers <= last)].tolist()):
-            raise InputError(f"{flag} {text.strip()}: the table has no such row below its header")
+            raise InputError(f"{option(keyword, text.strip())}: the table has no such row below its header")
         chosen.update(found)
     return chosen

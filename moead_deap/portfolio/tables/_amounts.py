@@ -9,6 +9,7 @@ from ...errors import InputError
 from ...knapsack.instance import MAX_VALUE
 from ._cells import Row, Uncalculated
 from ._numbers import Cell, Reading, interpret, is_missing
+from ._spelling import option
 
 _LARGEST = Decimal(MAX_VALUE)
 
@@ -78,18 +79,20 @@ class Column(NamedTuple):
             values = {".": values["."]}
         start = f"the limit {limit!r} on {self.name!r}"
         if len(set(values.values())) > 1:
-            raise InputError(f"{start} is ambiguous; write it without a thousands separator, or give --decimal")
+            raise InputError(
+                f"{start} is ambiguous; write it without a thousands separator, or give {option('decimal')}"
+            )
         if not values or is_dash or (min(values.values()) < 0 and not any(value < 0 for value in self.rough())):
             raise InputError(f"{start} must be a number from 0 up")
         return _plain(next(iter(values.values())))
 
 
 def _problem(cell: Cell) -> str:
-    flags = "--empty zero reads such cells as 0, and --empty skip leaves their rows out"
+    advice = f"{option('empty', 'zero')} reads such cells as 0, and {option('empty', 'skip')} leaves their rows out"
     if isinstance(cell, Uncalculated) or re.match(r'=[^"]', str(cell)):
         return "the formula was never calculated; open the file in a spreadsheet, recalculate it and save it"
     if is_missing(cell):
-        return f"{cell!r} is not a number; {flags}" if cell else f"the cell is empty; {flags}"
+        return f"{cell!r} is not a number; {advice}" if cell else f"the cell is empty; {advice}"
     if re.fullmatch(r"#[A-Z/0]+[!?]|Err:\d+", str(cell)):
         return f"the formula ends in the error {cell}"
     return f"{str(cell)[:40]!r} is not a number that can be used"
@@ -128,7 +131,8 @@ def _guess(column: Column, elsewhere: set[str], separator: str | None, notes: li
     padded = wholes and any(str(entry[1]).endswith("0") for entry in fractions)
     if not known or (money and fractions) or padded:
         problem = f"{cell!r} may hold a decimal mark or a thousands separator; say which is the decimal mark"
-        raise InputError(column.at(number, f"{problem} (--decimal . or --decimal ,)"))
+        raise InputError(column.at(number, f"{problem} ({option('decimal', '.')} or {option('decimal', ',')})"))
     if (fractions and wholes) or not (elsewhere or money):
-        notes.append(column.at(number, f"{cell!r} was read as {_plain(reading.values[mark])}; --decimal changes that"))
+        value = _plain(reading.values[mark])
+        notes.append(column.at(number, f"{cell!r} was read as {value}; {option('decimal')} changes that"))
     return mark

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ._cells import Row, Sheet, Uncalculated, folded, rows_that
 from ._header import Header, is_amount
 from ._numbers import Cell, is_number
-from ._shifted_cells import check_slips
+from ._shifted_cells import check_shifted_cells
 
 _LINE = re.compile(r"[-=_:+*—─═ ]+")
 
@@ -51,7 +51,7 @@ def body(below: list[Row], sheet: Sheet, header: Header, used: Sequence[int], ke
     if repeats:
         found.notes.append(rows_that(repeats, "repeats", "repeat") + " the header; what follows is read as one table")
     if sheet.separator:
-        found.notes.extend(check_slips([row for row in found.rows if row[0] not in kept], sheet, header, used))
+        found.notes.extend(check_shifted_cells([row for row in found.rows if row[0] not in kept], sheet, header, used))
     return found
 
 

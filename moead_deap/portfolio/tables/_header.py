@@ -8,6 +8,7 @@ from ...errors import InputError, unknown
 from ...knapsack.formats.unsupported import READ
 from ._cells import Row, Sheet, TooLarge, Uncalculated, folded, listed
 from ._numbers import Cell, interpret, is_missing, is_number
+from ._spelling import option
 
 _HEADER_WITHIN, _MOST_LINES = 100, 3  # rows that are not empty
 _YEAR = re.compile(r"(19|20)\d\d")
@@ -92,7 +93,7 @@ def find_header(sheets: list[Sheet], name: str | None, wanted: Sequence[str]) ->
     _check(Header(lines), wanted, matches)
     holders = [entry[1].name for entry in seen if entry[0][0] == matches and entry[1].name is not None]
     if len(holders) > 1:
-        raise InputError(f"the sheets {listed(holders)} all have these columns; name one (--sheet)")
+        raise InputError(f"the sheets {listed(holders)} all have these columns; name one ({option('sheet')})")
     return sheet, *_extended(lines, [*top, *sheet.rows], keys)
 
 

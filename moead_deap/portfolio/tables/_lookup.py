@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from ..._io.text import counted
 from ...errors import InputError, unknown
 from ._cells import Row, folded
+from ._spelling import option
 
 _BLANK = re.compile(r"[-–—−\s]*|#?n/a", re.IGNORECASE)
 _NOBODY = ("none", "no", "na", "nan", "null", "nil", "0")
@@ -193,7 +194,7 @@ class Lookup:
         best = [option for option, count in zip(options, hits, strict=True) if count == max(hits)]
         if max(hits) and len(best) > 1 and best[0][0] != cells.name_column:
             first, second = (cells.headers[other or 0] for other, _ in best[:2])
-            raise InputError(f"the items may be named by {first!r} or by {second!r}; say which (--names)")
+            raise InputError(f"the items may be named by {first!r} or by {second!r}; say which ({option('names')})")
         return best[0]
 
     def _one(self, text: str, index: _Index, column: int | None) -> int:
@@ -209,7 +210,9 @@ class Lookup:
 
     def _missing(self, text: str, column: int | None) -> InputError:
         if column is None:
-            return InputError(f"unknown item {text!r}; no column names the items, so say which does (--names)")
+            return InputError(
+                f"unknown item {text!r}; no column names the items, so say which does ({option('names')})"
+            )
         for number, cells in self.cells.below:
             if text.strip() and column < len(cells) and _key(str(cells[column])) == _key(text):
                 return InputError(f"{text!r} is in row {number}, which was left out and is no item")

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from ._cells import Row, Uncalculated, folded
 from ._numbers import is_number
+from ._spelling import option
 
 _NAME = (
     "name|item|project|title|initiative|task|feature|product|player|proposal|option|candidate|activity|investment"
@@ -28,7 +29,7 @@ def likeliest_names(headers: Sequence[str], rows: Sequence[Row], free: Iterable[
         return None, []
     best, *others = sorted(merits, key=lambda column: -merits[column])
     if others and merits[others[0]] > merits[best] - 0.2:
-        return best, [f"the column {headers[best]!r} names the items; --names picks another"]
+        return best, [f"the column {headers[best]!r} names the items; {option('names')} picks another"]
     return best, []
 
 

@@ -1,4 +1,4 @@
-"""Rules in the words of the command line, turned into `Rule`s on the items of a file."""
+"""Rules as a user states them, turned into `Rule`s on the items of a file."""
 
 import math
 import numbers
@@ -14,24 +14,25 @@ from ...knapsack.formats import Source
 from ...knapsack.instance import Instance
 from ...knapsack.rules import Rule
 from ._lookup import Cells, Lookup
+from ._spelling import option
 
 _RANGE = re.compile(r"\s*([0-9]{0,15})\s*(\.\.)?\s*([0-9]{0,15})\s*")
 
 
 class Stated(NamedTuple):
-    """One flag: `--at-least jobs=50` has the kind "at-least", the subject "jobs" and the value "50"."""
+    """One rule as it was given: `--at-least jobs=50` has the kind "at-least", the subject "jobs" and the value "50"."""
 
     kind: str
     subject: str = ""
     value: Any = None
 
     def __str__(self) -> str:
-        value = "" if self.value is None else str(self.value)
-        return f"--{self.kind} {'='.join(filter(None, [self.subject, value]))}"
+        keyword = self.kind.replace("-", "_")
+        return option(keyword, self.subject) if self.value is None else option(keyword, self.value, self.subject)
 
 
 def from_keywords(at_least: Any, count: Any, per: Any, **lists: Any) -> list[Stated]:
-    """The flags that the keywords of `read_table` stand for."""
+    """The rules that the keywords of `read_table` stand for."""
     for name, value, example in (("at_least", at_least, {"jobs": 50}), ("per", per, {"team": "..3"})):
         if value is not None and not isinstance(value, Mapping):
             raise InputError(f"{name} must be a mapping such as {example}, got {value!r}")
@@ -56,11 +57,11 @@ def with_rules(source: Source, stated: Sequence[Stated], cells: Cells | None = N
         return source
     old = source.instance
     reader = _Reader(Lookup(old.item_names, cells))
-    for flag in {str(flag): flag for flag in stated}.values():
+    for given in {str(given): given for given in stated}.values():
         try:
-            getattr(reader, flag.kind.replace("-", "_"))(flag)
+            getattr(reader, given.kind.replace("-", "_"))(given)
         except InputError as error:
-            raise InputError(f"{flag}: {error}") from None
+            raise InputError(f"{given}: {error}") from None
     instance = Instance(
         old.profits,
         old.weights,
@@ -80,7 +81,7 @@ def with_rules(source: Source, stated: Sequence[Stated], cells: Cells | None = N
 
 
 class _Reader:
-    """A method for each kind of flag adds its rules, and says what it took the flag to mean."""
+    """A method for each kind of `Stated` adds its rules, and says what it took the statement to mean."""
 
     def __init__(self, lookup: Lookup) -> None:
         self.lookup, self.names = lookup, lookup.names
@@ -88,61 +89,61 @@ class _Reader:
         self.meanings: list[tuple[str, str]] = []
         self.totals: dict[str, np.ndarray] = {}
 
-    def at_least(self, flag: Stated) -> None:
+    def at_least(self, given: Stated) -> None:
         cells = self.lookup.cells
-        column = cells.column(flag.subject)
+        column = cells.column(given.subject)
         header, amounts = cells.headers[column], cells.amounts[column]
-        rule = Rule(str(flag), amounts, at_least=cells.bound(column, flag.value))
+        rule = Rule(str(given), amounts, at_least=cells.bound(column, given.value))
         self.totals[header] = np.array(amounts)
-        self._add(flag, f"the sum of {header} is at least {rule.at_least}", rule)
+        self._add(given, f"the sum of {header} is at least {rule.at_least}", rule)
 
-    def count(self, flag: Stated) -> None:
-        span = _Range.of(flag.value)
-        self._add(flag, f"{span} of the {counted(len(self.names), 'item')}", span.rule(flag, range(len(self.names))))
+    def count(self, given: Stated) -> None:
+        span = _Range.of(given.value)
+        self._add(given, f"{span} of the {counted(len(self.names), 'item')}", span.rule(given, range(len(self.names))))
 
-    def per(self, flag: Stated) -> None:
-        span, (column, text) = _Range.of(flag.value), self.lookup.column_and_text(flag.subject)
+    def per(self, given: Stated) -> None:
+        span, (column, text) = _Range.of(given.value), self.lookup.column_and_text(given.subject)
         if text is not None:
             items = self.lookup.group(column, text)
-            self._add(flag, f"{span} of {self._some(items)}", span.rule(flag, items))
+            self._add(given, f"{span} of {self._some(items)}", span.rule(given, items))
             return
         groups = self.lookup.groups(column)
         sizes = _listed([f"{name} ({len(items)})" for name, items in groups.items()], 40)
-        rules = (span.rule(f"{flag} ({name})", items) for name, items in groups.items())
-        self._add(flag, f"{span} from each of {counted(len(groups), 'group')}: {sizes}", *rules)
+        rules = (span.rule(f"{given} ({name})", items) for name, items in groups.items())
+        self._add(given, f"{span} from each of {counted(len(groups), 'group')}: {sizes}", *rules)
 
-    def include(self, flag: Stated) -> None:
-        items = self.lookup.items(flag.subject)
+    def include(self, given: Stated) -> None:
+        items = self.lookup.items(given.subject)
         meaning = f"{self.names[items[0]]} is in" if len(items) == 1 else f"all of {self._some(items)}"
-        self._add(flag, meaning, Rule(str(flag), dict.fromkeys(items, 1), at_least=len(items)))
+        self._add(given, meaning, Rule(str(given), dict.fromkeys(items, 1), at_least=len(items)))
 
-    def exclude(self, flag: Stated) -> None:
-        items = self.lookup.items(flag.subject)
+    def exclude(self, given: Stated) -> None:
+        items = self.lookup.items(given.subject)
         meaning = f"{self.names[items[0]]} is out" if len(items) == 1 else f"none of {self._some(items)}"
-        self._add(flag, meaning, Rule(str(flag), dict.fromkeys(items, 1), at_most=0))
+        self._add(given, meaning, Rule(str(given), dict.fromkeys(items, 1), at_most=0))
 
-    def requires(self, flag: Stated) -> None:
-        for item, others in self._references(flag).items():
+    def requires(self, given: Stated) -> None:
+        for item, others in self._references(given).items():
             start = f"{self.names[item]} requires "
             rules = (Rule(start + self.names[other], {item: 1, other: -1}, at_most=0) for other in others)
-            self._add(flag, start + "; ".join(self.names[other] for other in others), *rules)
+            self._add(given, start + "; ".join(self.names[other] for other in others), *rules)
 
-    def conflicts(self, flag: Stated) -> None:
-        references = self._references(flag)
+    def conflicts(self, given: Stated) -> None:
+        references = self._references(given)
         for item, others in references.items():
             start = f"{self.names[item]} conflicts with "
             new = [other for other in others if other > item or item not in references.get(other, ())]
             rules = (Rule(start + self.names[other], {item: 1, other: 1}, at_most=1) for other in new)
-            self._add(flag, start + "; ".join(self.names[other] for other in others), *rules)
+            self._add(given, start + "; ".join(self.names[other] for other in others), *rules)
 
-    def _references(self, flag: Stated) -> dict[int, list[int]]:
-        references = self.lookup.references(self.lookup.cells.column(flag.subject))
+    def _references(self, given: Stated) -> dict[int, list[int]]:
+        references = self.lookup.references(self.lookup.cells.column(given.subject))
         if not references:
-            self._add(flag, "nothing, since no row names another")
+            self._add(given, "nothing, since no row names another")
         return references
 
-    def _add(self, flag: Stated, meaning: str, *rules: Rule) -> None:
-        self.meanings.append((str(flag), meaning))
+    def _add(self, given: Stated, meaning: str, *rules: Rule) -> None:
+        self.meanings.append((str(given), meaning))
         self.rules += rules
 
     def _some(self, items: list[int]) -> str:

@@ -6,18 +6,19 @@ from collections.abc import Iterator
 
 from ..._io.files import PathLike, decode, read_bytes
 from ...errors import InputError
-from ...knapsack.formats.unsupported import is_workbook, refuse_foreign
+from ...knapsack.formats.unsupported import is_workbook, refuse_unsupported
 from ._cells import Row, Sheet, filled
+from ._spelling import option
 from ._workbooks import workbook
 
 
 def sheets(path: PathLike, encoding: str | None) -> list[Sheet]:
     data = read_bytes(path)
-    refuse_foreign(data, path)
+    refuse_unsupported(data, path)
     if is_workbook(data):
         return workbook(data, path)
     text, notes = decode(data, path, encoding)
-    notes = tuple(f"{note}; --encoding sets another" for note in notes)
+    notes = tuple(f"{note}; {option('encoding')} sets another" for note in notes)
     separators = ",;\t|"
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         separators, text = declared[1], text[declared.end() - 1 :]

@@ -7,20 +7,21 @@ from ...errors import InputError
 from ._cells import Row, Sheet, folded, rows_that
 from ._header import Header
 from ._numbers import Cell, interpret, is_number
+from ._spelling import option
 
 _LEFT, _RIGHT = re.compile(r"\W{0,3}([1-9]\d{0,2})"), re.compile(r"\d{3}(\.\d+)?\W{0,3}")
 _FOR_WORDS = re.compile(r"\b(notes?|comments?|remarks?|description|bemerkung|kommentar)\b")
 
 
-def check_slips(rows: list[Row], sheet: Sheet, header: Header, used: Sequence[int]) -> list[str]:
-    """Refuse a row that has slipped, and give a note on those that may have."""
+def check_shifted_cells(rows: list[Row], sheet: Sheet, header: Header, used: Sequence[int]) -> list[str]:
+    """Refuse a row whose cells are shifted, and give a note on those whose cells may be."""
     advice = f"a cell that holds {sheet.separator!r} needs quotation marks"
     for number, cells in rows:
         if len(cells) > header.width:
             raise InputError(f"row {number} has {len(cells)} cells, but the header has {header.width}; {advice}")
     if not rows or header.width - 1 in used:
         return []
-    # What remains is a row whose last cell was empty, and so had room to slip.
+    # What remains is a row whose last cell was empty, and so had room to shift.
     usual = max(sheet.lengths[header.row], min(sheet.lengths[number] for number, _ in rows))
     roomy = [cells for _, cells in rows if cells[-1] == ""]
     sizes = {k: sorted(filter(None, (_size(cells[k]) for cells in roomy[:200]))) or [0] for k in used}
@@ -43,7 +44,8 @@ def check_slips(rows: list[Row], sheet: Sheet, header: Header, used: Sequence[in
         if (splits and (longer or misplaced or (dwarfed and alone))) or (longer and strays):
             k = [*strays, -1][0]
             sign = "more cells than the header" if longer else f"{cells[k]} under {header.names[k]!r}"
-            raise InputError(f"row {number} has {sign}; {advice}, as 1,200 does; if it is right, --keep-rows {number}")
+            keep = option("keep_rows", number)
+            raise InputError(f"row {number} has {sign}; {advice}, as 1,200 does; if it is right, {keep}")
         if misplaced or dwarfed:
             doubts.append((number, ""))
     return [f"the cells of {rows_that(doubts, 'may', 'may')} have slipped to the right; {advice}"] if doubts else []

@@ -24,7 +24,7 @@ class Clues(NamedTuple):
     amounts: Amounts
     limits: Mapping[int, float]  # by column of the amounts
     summing: Collection[int]  # the numbers of the rows whose formulas sum up others
-    kept: Collection[int]  # and of those that the user calls items
+    kept: Collection[int]  # the numbers of the rows that the user calls items
 
 
 class _Finding(NamedTuple):
@@ -33,7 +33,7 @@ class _Finding(NamedTuple):
     convincing: bool = False
 
 
-class Survey:
+class Evidence:
     """The evidence on each row. Rows go by their index."""
 
     def __init__(self, body: Body, clues: Clues) -> None:
@@ -43,7 +43,7 @@ class Survey:
         self.findings: dict[int, _Finding] = {}
         self.near: set[int] = set()  # the rows that are nearly a sum
         self._hinted = sum(bool(label.kind) for label in self.labels)
-        # These count in no sum.
+        # Rows that are surely no items are set aside, and count in no sum.
         self.aside = {k for k in range(self.count) if self.labels[k].sure or self.numbers[k] in clues.summing}
         self.aside |= {k for k in self.outer() if self.labels[k].alone and self.labels[k].kind == PARAMETER}
         self.aside -= {k for k in self.aside if self.numbers[k] in clues.kept}

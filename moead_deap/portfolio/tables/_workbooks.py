@@ -12,7 +12,7 @@ from typing import Any
 
 from ..._io.files import MAX_FILE_BYTES, PathLike
 from ...errors import InputError
-from ...knapsack.formats.unsupported import ZIP, foreign
+from ...knapsack.formats.unsupported import ZIP, unsupported
 from ._cells import Row, Sheet, Uncalculated, filled
 from ._markup import Markup, Xlsx, of_ods
 from ._numbers import Cell, is_number
@@ -32,7 +32,7 @@ def workbook(data: bytes, path: PathLike) -> list[Sheet]:
         if "EncryptedPackage".encode("utf-16-le") in data:
             raise InputError(f"{path}: the workbook has a password; save a copy without one")
         if "WordDocument".encode("utf-16-le") in data and "Workbook".encode("utf-16-le") not in data:
-            raise foreign(path, "a Word document")
+            raise unsupported(path, "a Word document")
         with _reading(f"{path}: ", "not a readable xls workbook"):
             return _xls(data)
     with _reading(f"{path}: ", "not a readable xlsx or ods workbook"):
@@ -47,7 +47,7 @@ def workbook(data: bytes, path: PathLike) -> list[Sheet]:
             return _xlsx(data, archive)
         if "mimetype" in names and b"opendocument.spreadsheet" in archive.read("mimetype"):
             return _ods(data, archive)
-    raise foreign(path, other or "a zip archive or a document that is no workbook")
+    raise unsupported(path, other or "a zip archive or a document that is no workbook")
 
 
 @contextlib.contextmanager
