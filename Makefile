@@ -36,7 +36,7 @@ lint: $(VENV)/.has-lint
 	$(VENV)/bin/mypy
 
 docs: $(VENV)/.has-docs
-	$(VENV)/bin/python docs/api.py build/api
+	$(VENV)/bin/python docs/build.py build/docs
 
 benchmarks: $(VENV)/.has-benchmarks
 	$(VENV)/bin/python benchmarks/speed.py

@@ -1,7 +1,6 @@
 """Every example and every snippet of the docs runs, and prints what the page shows."""
 
 import doctest
-import html
 import importlib
 import pkgutil
 import re
@@ -15,7 +14,8 @@ import moead_deap
 from moead_deap.experiments._study import plan
 from moead_deap.experiments._tuning.task import read
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PACKAGE = ROOT / "moead_deap"
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
@@ -69,16 +69,22 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"](docs/{page.name}) |" not in readme] == []
+    assert [page.name for page in PAGES[1:] if f"]({page.relative_to(ROOT).as_posix()}) |" not in readme] == []
 
 
-def test_the_api_reference_holds_every_public_name(tmp_path):
-    python(ROOT / "docs/api.py", tmp_path)
-    pages = {path.stem: path.read_text(encoding="utf-8") for path in tmp_path.rglob("*.html")}
-    assert [name for name in moead_deap.__all__ if f'id="{name}"' not in pages["moead_deap"]] == []
-    for module in (found.name for found in pkgutil.iter_modules(moead_deap.__path__) if found.name[0] != "_"):
-        names = {*importlib.import_module(f"moead_deap.{module}").__all__} - {*moead_deap.__all__}
-        assert [name for name in names if f'id="{name}"' not in pages[module]] == []
-    without_source = re.sub(r"<pre>.*?</pre>", "", pages["variation"], flags=re.DOTALL)
-    text = " ".join(html.unescape(re.sub(r"<[^>]*>", "", without_source)).split())
-    assert re.search(r'@compiled\("mate"\) def cxUniform\(.{0,150}indpb: float = 0.5.{0,50}Swap each gene', text)
+def public_objects():
+    names = [f"moead_deap.{found.name}" for found in pkgutil.iter_modules([str(PACKAGE)]) if found.name[0] != "_"]
+    modules = [moead_deap, *map(importlib.import_module, names)]
+    return [(module.__name__, name, getattr(module, name)) for module in modules for name in module.__all__]
+
+
+def test_the_site_builds_without_warnings_and_holds_every_public_name(tmp_path):
+    python(ROOT / "docs/build.py", tmp_path)
+    pages = {path.stem: path.read_text(encoding="utf-8") for path in tmp_path.glob("reference/*.html")}
+    shown = {name for module, name, _ in public_objects() if f'id="{module}.{name}"' in pages.get(module, "")}
+    assert {name for _, name, _ in public_objects()} - shown == set()
+    text = " ".join(re.sub(r"<[^>]*>", "", pages["moead_deap.variation"]).split())
+    assert re.search(r"cxUniform\(first, second, rng, indpb=0.5\).{0,9}Swap each gene.*?compiled part for mate", text)
+    index = (tmp_path / "searchindex.js").read_text(encoding="utf-8")
+    assert "cxUniform" in index
+    assert "docs/tutorial" in index
