@@ -4,7 +4,9 @@ VENV ?= .venv
 # The tests on other platforms keep their environments here. Several checkouts may share the folder.
 ENVS ?= build/envs
 PYTEST = -m pytest -n auto --dist loadfile
-QUICK = tests/algorithms/test_loop.py tests/test_selection.py tests/test_requirements.py
+QUICK = tests/algorithms tests/analysis tests/state/test_setters.py tests/archive/test_archive.py \
+	tests/continuous/test_continuous.py tests/test_fronts.py tests/test_parts.py tests/test_private_names.py \
+	tests/test_requirements.py tests/test_selection.py
 
 .PHONY: run quick test test-python test-oldest test-windows lint docs benchmarks
 
