@@ -1,8 +1,10 @@
 """What the package raises and warns, and the checks of single values that raise it."""
 
 import difflib
+import inspect
 import math
 import numbers
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -19,6 +21,14 @@ class EvaluationError(InputError):
 
 class ToolboxWarning(UserWarning):
     """The run goes on, but probably not as its author meant."""
+
+
+def warn(message: str | Warning) -> None:
+    """Give a warning, by default a `ToolboxWarning`, at the user's line that led here."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_back and frame.f_globals.get("__name__", "").startswith("moead_deap."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, ToolboxWarning, stacklevel=level)
 
 
 def check_count(name: str, value: Any, least: int = 0, most: float = math.inf) -> int:

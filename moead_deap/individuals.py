@@ -3,24 +3,27 @@
 import array
 import copy
 import functools
-import weakref
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from deap import base
 
+from ._arrays import NUMBERS, SlicesCopy, compare, plain_result
 from .errors import InputError
 
 __all__ = ["Fitness", "Individual"]
 
 MAX_OBJECTIVES = 64
-_NUMBERS = {bool, int, float, np.bool_, np.int64, np.float64}
 _OWN_ATTRIBUTES = {"fitness", "violation"}
 
 
 class Fitness(base.Fitness):
-    """A DEAP fitness that carries its own weights, so it needs no class from `deap.creator`."""
+    """A DEAP fitness that carries its own weights, so it needs no class from `deap.creator`.
+
+    Args:
+        weights: one per objective: +1 maximizes, -1 minimizes.
+    """
 
     def __init__(self, weights: Sequence[float]) -> None:
         self.weights = tuple(weights)
@@ -31,64 +34,16 @@ class Fitness(base.Fitness):
         return twin
 
 
-class SlicesCopy(np.ndarray):
-    """An array that indexes as a list of lists does: a slice is a copy, and a row is the row itself.
-
-    DEAP's crossovers swap slices or rows, and go wrong on NumPy's views.
-    """
-
-    def __getitem__(self, index: Any) -> Any:
-        item = _get(self, index)
-        if type(item) in _NUMBERS or not isinstance(item, _ARRAY):
-            return item
-        if item.ndim >= self.ndim:
-            return np.array(item)
-        row = item.view(_Row)
-        _rows_in_use[id(row)] = row
-        return row
-
-    def __setitem__(self, index: Any, value: Any) -> None:
-        plain = np.asarray(self)  # NumPy would write to the copy that `__getitem__` gives
-        if self.ndim > 1 or isinstance(value, _Row):
-            value = getattr(value, "overwritten", value)
-            _keep_rows_at(plain[index])
-        plain[index] = value
-
-    def __iter__(self) -> Any:
-        return iter(np.asarray(self)) if self.ndim == 1 else (self[i] for i in range(len(self)))
-
-
-class _Row(SlicesCopy):
-    """A view of a row. If the row is overwritten as a whole, as in a swap, assigning this view gives the old values."""
-
-    overwritten: np.ndarray
-
-    def __array_wrap__(self, result: Any, context: Any = None, return_scalar: bool = False) -> Any:
-        return _plain_result(self, result)
-
-
-_ARRAY, _get, _copy = np.ndarray, np.ndarray.__getitem__, np.ndarray.copy
-_rows_in_use: "weakref.WeakValueDictionary[int, _Row]" = weakref.WeakValueDictionary()
-
-
-def _keep_rows_at(target: Any) -> None:
-    for row in list(_rows_in_use.values()) if isinstance(target, np.ndarray) else ():
-        if not hasattr(row, "overwritten") and row.__array_interface__ == target.__array_interface__:
-            row.overwritten = np.array(row)
-
-
-def _plain_result(array: np.ndarray, result: Any) -> Any:
-    if result is array:  # an operator such as +=
-        return array
-    result = np.asarray(result)
-    return result if result.ndim else result[()]
-
-
 class Individual(SlicesCopy):
     """A NumPy vector of genes with a `fitness` whose `weights` give the directions: +1 maximizes, -1 minimizes.
 
     It pickles on its own. As with lists, a slice is a copy and `==` between two individuals is one truth value,
-    so DEAP's operators and halls of fame work on it. Arithmetic gives plain arrays.
+    so DEAP's operators and halls of fame work on it. Inside `evaluate`, `evaluate_batch` and `violation` it behaves
+    as a plain array, and so does any array that is made from it.
+
+    Args:
+        genes: any array of numbers, which is copied.
+        weights: those of its fitness.
     """
 
     fitness: Fitness
@@ -99,13 +54,13 @@ class Individual(SlicesCopy):
         return individual
 
     def __eq__(self, other: Any) -> Any:
-        return np.array_equal(self, other) if isinstance(other, Individual) else np.asarray(self) == other
+        return compare(self, other, equal=True)
 
     def __ne__(self, other: Any) -> Any:
-        return not np.array_equal(self, other) if isinstance(other, Individual) else np.asarray(self) != other
+        return compare(self, other, equal=False)
 
     def __array_wrap__(self, result: Any, context: Any = None, return_scalar: bool = False) -> Any:
-        return _plain_result(self, result)
+        return plain_result(self, result)
 
     def __copy__(self) -> "Individual":
         return self.__deepcopy__({})
@@ -116,6 +71,8 @@ class Individual(SlicesCopy):
         return twin
 
     def __reduce_ex__(self, protocol: Any) -> Any:
+        if "fitness" not in vars(self):  # an array that NumPy has made from an individual
+            return np.asarray(self).__reduce_ex__(protocol)
         return Individual, (np.asarray(self), ()), vars(self)
 
     def __setstate__(self, attributes: Any) -> None:
@@ -139,7 +96,7 @@ def _deep_copy(individual: Any) -> Any:
         twin = individual.copy()
         twin.fitness = individual.fitness.__deepcopy__(None)
         return twin
-    flat = _is_plain_list(kind) and _NUMBERS.issuperset(map(type, individual))
+    flat = _is_plain_list(kind) and NUMBERS.issuperset(map(type, individual))
     if not flat or len(individual.__dict__) != 1 or "fitness" not in individual.__dict__:
         return copy.deepcopy(individual)
     twin = list.__new__(kind)
@@ -258,8 +215,10 @@ def maker(template: Any, genes: np.ndarray) -> Callable[[int], Any]:
         return lambda row: like(template, genes[row])
     rows, new_fitness = [row.view(type(template)) for row in genes], like(template, genes[0]).fitness.__deepcopy__
 
+    copy_array = np.ndarray.copy
+
     def make(row: int) -> Any:
-        individual = _copy(rows[row])
+        individual = copy_array(rows[row])
         individual.fitness = new_fitness({})
         return individual
 

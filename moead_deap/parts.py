@@ -17,7 +17,7 @@ from ._slots.rows import OnIndividuals
 from ._slots.table import COMPILABLE, SLOTS
 from .errors import InputError, unknown
 from .state import State
-from .state.desk import call_on_state
+from .state.buffers import call_on_state
 
 __all__ = ["Memory", "compiled"]
 
@@ -44,7 +44,7 @@ class Part:
     @property
     def __signature__(self) -> inspect.Signature:
         """What Python callers pass. A decorator around a part needs it to count the parents."""
-        hidden = set(self.definition.offered()) - {"nadir", "subproblem"}
+        hidden = set(self.definition.injected()) - {"nadir", "subproblem"}
         return inspect.Signature([p for name, p in self.definition.parameters.items() if name not in hidden])
 
     def __repr__(self) -> str:
@@ -79,7 +79,7 @@ class Part:
     def _on_genes(self, individuals: tuple[Any, ...], keywords: dict[str, Any], lender: Any, state: Any) -> Any:
         part = self.definition
         values = (*keywords.values(), *(parameter.default for parameter in part.parameters.values()))
-        if "state" not in part.offered(keywords) and not any(isinstance(value, Memory) for value in values):
+        if "state" not in part.injected(keywords) and not any(isinstance(value, Memory) for value in values):
             state = None
         objectives = _count_objectives(part, individuals[0], keywords)
         key = (len(individuals), objectives, frozen(keywords), getattr(part.fingerprint(), "digest", None), state)
@@ -99,14 +99,14 @@ def _scalarize(part: Definition, arguments: tuple[Any, ...], keywords: dict[str,
     vectors = [np.asarray(vector, dtype=float) for vector in arguments]
     if any(vector.ndim != 1 or vector.shape != vectors[0].shape for vector in vectors):
         raise InputError(f"{part.name} needs three vectors of one length, got {[v.shape for v in vectors]}")
-    offered, nadir = part.offered(), keywords.pop("nadir", None)
-    given = {name: keywords.pop(name) for name in ("subproblem", "inverse") if name in offered and name in keywords}
+    injected, nadir = part.injected(), keywords.pop("nadir", None)
+    given = {name: keywords.pop(name) for name in ("subproblem", "inverse") if name in injected and name in keywords}
     values = part.supplied(None, keywords, len(vectors), state) | given
-    if "nadir" in offered:
+    if "nadir" in injected:
         if nadir is None:
             raise InputError(f"{part.name} needs the nadir point: pass nadir=")
         values["nadir"] = np.asarray(nadir, dtype=float)
-    if "inverse" in offered and "inverse" not in given:
+    if "inverse" in injected and "inverse" not in given:
         with np.errstate(divide="ignore", over="ignore"):
             values["inverse"] = 1.0 / np.where(vectors[1] > 1e-300, vectors[1], values.get("zero_weight", 0.0))
     return float(part.function(*vectors, **values))
@@ -141,6 +141,15 @@ def compiled(slot: str) -> Callable[[Callable[..., Any]], Part]:
     ... def flip_one(genes, rng):
     ...     position = rng.integers(len(genes))
     ...     genes[position] = not genes[position]
+
+    Args:
+        slot: the name under which the part will be registered.
+
+    Returns:
+        The decorator.
+
+    Raises:
+        InputError: the slot takes no compiled part. What numba cannot compile is reported when a run starts.
     """
     if callable(slot):
         raise InputError('compiled needs the name of the slot, as in @compiled("mutate")')

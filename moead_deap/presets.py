@@ -5,9 +5,10 @@ from typing import Any
 
 from deap import base
 
-from . import adaptation, knapsack, scalarizing, schedules, selection, variation
-from ._slots.definition import definition_of, unwrap
+from . import adaptation, scalarizing, schedules, selection, variation
+from ._slots.definition import is_built_in, unwrap
 from ._slots.table import SLOTS
+from ._slots.toolbox import applying_preset
 from .archive import Archive
 from .errors import InputError, unknown
 
@@ -21,12 +22,33 @@ def apply(name: str, toolbox: base.Toolbox) -> Options:
 
     >>> options = presets.apply("moead-de", toolbox)
     >>> population, logbook = eaMOEAD(100, toolbox, ngen=200, **options)
+
+    Args:
+        name: one of `NAMES`.
+        toolbox: a problem's toolbox. What an earlier preset registered in it is taken back first.
+
+    Returns:
+        Keyword arguments for `eaMOEAD`.
+
+    Raises:
+        InputError: the name is unknown, or the preset does not suit the problem. The toolbox is then unchanged.
     """
-    return _preset(name)(toolbox)
+    with applying_preset(toolbox):
+        return _preset(name)(toolbox)
 
 
 def describe(name: str) -> str:
-    """What a preset is, and its source."""
+    """Say what a preset is.
+
+    Args:
+        name: one of `NAMES`.
+
+    Returns:
+        A sentence, with its source.
+
+    Raises:
+        InputError: the name is unknown.
+    """
     return " ".join(str(_preset(name).__doc__).split())
 
 
@@ -47,8 +69,8 @@ def _default(toolbox: base.Toolbox) -> Options:
 
 def _moead(toolbox: base.Toolbox) -> Options:
     """Steady state: Algorithm 1 of Zapotecas-Martínez and Menchaca-Méndez."""
-    for slot in ("select_batch", "adapt", "learn"):  # what an earlier preset left there
-        if getattr(definition_of(unwrap(getattr(toolbox, slot, None))[0]), "built_in", False):
+    for slot in ("select_batch", "adapt", "learn"):  # a built-in part here would make it another published algorithm
+        if is_built_in(getattr(toolbox, slot, None)):
             toolbox.unregister(slot)
     toolbox.register("scalarize", scalarizing.modified_tchebycheff)
     toolbox.register("select_subproblems", selection.selShuffled)
@@ -70,11 +92,13 @@ def _hybrid(toolbox: base.Toolbox) -> Options:
 
 def _local_search(toolbox: base.Toolbox) -> Options:
     """Steady state with LP-guided Pareto local search, for knapsacks. The result is the archive in `halloffame`."""
+    from .knapsack import ParetoSearch
+
     (instance,) = _bound(toolbox, "evaluate", "moead-pls needs a knapsack problem", "instance")
     archive = Archive(min(1_200_000 // max(instance.objectives, 6), max(500, 20_000_000 // instance.items)))
     options = _moead(toolbox)
     toolbox.register("scalarize", scalarizing.tchebycheff)
-    toolbox.register("improve", knapsack.ParetoSearch(instance, archive))
+    toolbox.register("improve", ParetoSearch(instance, archive))
     return options | {"halloffame": archive, "normalize": True}
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from ._native import by_type, get_twisters, inlined, kernel, method_of, set_twisters
+from ._native import by_type, get_numba_rng, inlined, kernel, method_of, set_numba_rng
 from ._native.blocks import Block
 
 __all__ = ["Generator"]
@@ -32,7 +32,11 @@ def _uniform_from_python(word: np.ndarray) -> float:
 
 
 class Generator(Block):
-    """Random numbers that are the same in Python and in compiled code."""
+    """Random numbers that are the same in Python and in compiled code.
+
+    Args:
+        seed: any whole number.
+    """
 
     def __init__(self, seed: int) -> None:
         super().__init__(_word=np.array([seed % 2**64], dtype=np.uint64))
@@ -43,7 +47,17 @@ class Generator(Block):
 
     @method_of("Generator")
     def integers(self, stop: int) -> int:
-        """A whole number in [0, stop)."""
+        """A whole number in [0, stop).
+
+        Args:
+            stop: at least 1.
+
+        Returns:
+            The number.
+
+        Raises:
+            ValueError: `stop` is less.
+        """
         if not stop >= 1:
             raise ValueError("rng.integers needs a stop of at least 1")
         return int(self.random() * stop)
@@ -55,7 +69,11 @@ class Generator(Block):
 
     @method_of("Generator")
     def shuffle(self, values: Any) -> None:
-        """Put an array in random order, in place. Of a matrix, the rows move."""
+        """Put an array in random order, in place. Of a matrix, the rows move.
+
+        Args:
+            values: the array, or a list.
+        """
         for last in range(len(values) - 1, 0, -1):
             _swap(values, last, self.integers(last + 1))
 
@@ -147,10 +165,10 @@ class Streams:
 
 
 def _get_globals() -> list[Any]:
-    return [random.getstate(), np.random.get_state(), *get_twisters()]
+    return [random.getstate(), np.random.get_state(), *get_numba_rng()]
 
 
 def _set_globals(states: list[Any]) -> None:
     random.setstate(states[0])
     np.random.set_state(states[1])
-    set_twisters(states[2:])
+    set_numba_rng(states[2:])

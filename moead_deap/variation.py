@@ -14,7 +14,7 @@ from numba import types
 
 from ._native import by_type, inlined, swap_lanes, trailing_zeros
 from ._native.blocks import Block
-from ._native.lanes import LANES
+from ._native.simd import LANES
 from ._slots.rows import Rows
 from .errors import InputError, check_number, check_probability
 from .parts import Memory, builtin

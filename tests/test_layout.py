@@ -10,7 +10,7 @@ from support import ROOT, python, read_csv
 from moead_deap import experiments
 
 FLOORS = [
-    "errors _native _io",
+    "errors _arrays _native _io",
     "weights fronts individuals rng analysis",
     "_slots",
     "state",

@@ -18,9 +18,9 @@ _building = threading.RLock()
 COMPILES = not numba.config.DISABLE_JIT
 if COMPILES or TYPE_CHECKING:
     try:
-        from .jit import by_type, callee, clock, inlined, is_jitable, kernel, resumable
+        from .jit import by_type, callee, clock, inlined, is_jitable, kernel
         from .lowering import block_at, build_entry, copy_vector, method_of, property_of, stack_vector
-        from .twisters import get_twisters, set_twisters
+        from .rng_state import get_numba_rng, set_numba_rng
         from .vectors import all_hold, compare_lanes, fold_where, swap_lanes, trailing_zeros
     except (ImportError, AttributeError) as error:
         COMPILES = False
@@ -45,15 +45,14 @@ __all__ = [
     "compare_lanes",
     "copy_vector",
     "fold_where",
-    "get_twisters",
+    "get_numba_rng",
     "inlined",
     "interpreted",
     "is_jitable",
     "kernel",
     "method_of",
     "property_of",
-    "resumable",
-    "set_twisters",
+    "set_numba_rng",
     "stack_vector",
     "swap_lanes",
     "trailing_zeros",

@@ -177,7 +177,7 @@ def refuse_assignment(view: Any, name: str, advice: str = "") -> NoReturn:
     raise AttributeError(f"{layout_of(view)[1].lower()}.{name} is read-only{'; ' * bool(advice)}{advice}")
 
 
-def behind(view: View) -> Any:
+def data_of(view: View) -> Any:
     """The block that a view shows."""
     return view._block
 

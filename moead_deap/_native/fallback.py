@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from .blocks import Built, Layout
-from .lanes import LANES
+from .simd import LANES
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -19,9 +19,6 @@ clock = time.perf_counter
 
 def inlined(function: F) -> F:
     return function
-
-
-resumable = inlined
 
 
 def by_type(*anything: Any, **more: Any) -> Callable[[F], F]:
@@ -91,9 +88,9 @@ def trailing_zeros(bits: int) -> int:
     return (int(bits) & -int(bits)).bit_length() - 1
 
 
-def get_twisters() -> list[tuple[Any, ...]]:
+def get_numba_rng() -> list[tuple[Any, ...]]:
     return []
 
 
-def set_twisters(states: list[tuple[Any, ...]]) -> None:
+def set_numba_rng(states: list[tuple[Any, ...]]) -> None:
     pass

@@ -29,7 +29,17 @@ F = TypeVar("F", bound=Callable[..., Any])
 # NumPy's error model drops the test for zero before each division, which would keep loops scalar.
 _OPTIONS = {"error_model": "numpy"}
 _PACKAGE = Path(__file__).parent.parent
-_WITHOUT_COMPILED_CODE = {"_solve", "analysis", "cli", "experiments"}
+# An edit to a file whose path starts with one of these recompiles nothing.
+_WITHOUT_COMPILED_CODE = (
+    "_io/",
+    "analysis/",
+    "cli/",
+    "experiments/",
+    "knapsack/files",
+    "knapsack/formats",
+    "portfolio/",
+    "results/",
+)
 _compile_seconds = 0.0
 _dispatchers: list[Any] = []  # blocks hold bare addresses of their code
 
@@ -84,12 +94,6 @@ CALLEE |= _OPTIONS
 def inlined(function: F) -> F:
     """Let compiled code call `function` at no cost. Called from Python it is still plain Python."""
     register_jitable(**CALLEE)(function)
-    return function
-
-
-def resumable(function: F) -> F:
-    """`inlined` for a generator."""
-    register_jitable(**CALLEE | {"forceinline": False})(function)
     return function
 
 
@@ -198,7 +202,7 @@ def _environment() -> tuple[Any, ...]:
     """All that machine code depends on, beside the function itself."""
     sources = hashlib.sha256()
     for path in sorted(_PACKAGE.rglob("*.py")):
-        if path.relative_to(_PACKAGE).parts[0] not in _WITHOUT_COMPILED_CODE:
+        if not path.relative_to(_PACKAGE).as_posix().startswith(_WITHOUT_COMPILED_CODE):
             sources.update(path.read_bytes())
     config = numba.config
     processor = (config.CPU_NAME or llvmlite.binding.get_host_cpu_name(), config.CPU_FEATURES)

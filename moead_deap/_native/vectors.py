@@ -11,8 +11,8 @@ from numba.core import cgutils
 from numba.cpython.unsafe.numbers import trailing_zeros as trailing_zeros
 from numba.extending import intrinsic
 
-from .lanes import LANES
 from .lowering import WORD
+from .simd import LANES
 
 
 @intrinsic(prefer_literal=True)

@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from .._arrays import SlicesCopy
 from .._native import build_entry, inlined
-from .._native.blocks import Block, Built, Call, Layout, Shared, behind, layout_of, read_only
+from .._native.blocks import Block, Built, Call, Layout, Shared, data_of, layout_of, read_only
 from ..errors import InputError, unknown
-from ..individuals import SlicesCopy
 from . import diagnosis
+from .fingerprint import Fingerprint, Rebuilder
 from .memory import Memories, Memory
-from .reading import Fingerprint, Rebuilder
 from .table import SLOTS
 
 # Checks the parameters of a built-in part against what it will work on, and returns them ready for use.
 Prepare = Callable[..., dict[str, Any]]
-# These were no offers in release 1.0, so a part that gives one a value means a parameter of its own.
+# Release 1.0 did not inject these, so a part that gives one a value means a parameter of its own.
 _UNLESS_BOUND = ("state", "subproblem")
 
 
@@ -38,15 +38,15 @@ class Definition:
         parents = count_parents(self.parameters, {*keywords, "rng", "state"})
         return parents if given is None else max(2, min(given, parents))
 
-    def offered(self, keywords: Any = ()) -> list[str]:
+    def injected(self, keywords: Any = ()) -> list[str]:
         """What the part gets by naming it."""
         later = list(self.parameters.values())[len(SLOTS[self.slot].arguments) :]
         own = [p.name for p in later if p.name in _UNLESS_BOUND and (p.name in keywords or p.default is not p.empty)]
-        return [p.name for p in later if p.name in SLOTS[self.slot].offers and p.name not in own]
+        return [p.name for p in later if p.name in SLOTS[self.slot].injected and p.name not in own]
 
     def own_names(self, leading: int, keywords: Any = ()) -> list[str]:
-        offered = self.offered(keywords)
-        return [name for name in list(self.parameters)[leading:] if name not in offered]
+        injected = self.injected(keywords)
+        return [name for name in list(self.parameters)[leading:] if name not in injected]
 
     def complete(self, context: Any, keywords: dict[str, Any], leading: int) -> dict[str, Any]:
         """All of the part's own parameters, checked, with defaults filled in."""
@@ -67,7 +67,7 @@ class Definition:
     def supplied(self, context: Any, keywords: dict[str, Any], leading: int, state: Any) -> dict[str, Any]:
         """`complete`, with the run's values for each `Memory`, and with the state if the part names it."""
         values = self.complete(context, keywords, leading)
-        if "state" in self.offered(keywords):
+        if "state" in self.injected(keywords):
             if state is None:
                 raise InputError(f"{self.slot}: {self.name} names the state, so it can be called during a run only")
             values["state"] = state
@@ -114,7 +114,7 @@ class Definition:
         taken, first = list(slot.arguments), list(slot.arguments)
         if self.slot == "mate":
             taken, first = ["genes", "row"], [f"genes[row + {k}]" for k in range(leading)]
-        taken += [name for name in slot.offers if name != "state"]
+        taken += [name for name in slot.injected if name != "state"]
         rest = [f"bound.{name}" if name in fields else name for name in list(self.parameters)[leading:]]
         # numba cannot spread a block over arguments, so the one line that does is written out here.
         source = f"lambda {', '.join(taken)}, bound: part({', '.join(first + rest)})"
@@ -123,7 +123,7 @@ class Definition:
         try:
             part = Rebuilder(not self.built_in, reads.digest if reads else "own").function(self.function)
             call = inlined(eval(source, {"part": part, "__name__": __name__}))
-            return build_entry(slot.entry, context, bound, key, CALL=call, OBJECTIVES=objectives, FORGIVING=forgiving)  # type: ignore[arg-type]
+            return build_entry(slot.adapter, context, bound, key, CALL=call, OBJECTIVES=objectives, FORGIVING=forgiving)  # type: ignore[arg-type]
         except Exception as error:  # not all of numba's errors share a class
             raise InputError(
                 f"{self.slot}: numba cannot compile {self.name}, or it returns what this slot cannot use: "
@@ -133,7 +133,7 @@ class Definition:
 
 def recalled(label: str, values: dict[str, Any], state: Any) -> dict[str, Any]:
     """For each `Memory` among these parameters, the values that the run of `state` keeps; new ones without a run."""
-    memories = Memories() if state is None else behind(state).memories
+    memories = Memories() if state is None else data_of(state).memories
     declared = {name: value for name, value in values.items() if isinstance(value, Memory)}
     return {name: memories.of(value, f"{label}:{name}", state) for name, value in declared.items()}
 
@@ -153,13 +153,17 @@ def definition_of(function: Any) -> Definition | None:
     return definition if isinstance(definition, Definition) else None
 
 
+def is_built_in(registered: Any) -> bool:
+    return bool(getattr(definition_of(unwrap(registered)[0]), "built_in", False))
+
+
 def as_compiled(slot: str, registered: Any) -> tuple[Definition, dict[str, Any]] | None:
     """The compiled part in a slot and its bound parameters; None for plain Python."""
     function, arguments, keywords = unwrap(registered)
     definition = definition_of(function)
     if definition is None:
         return None
-    if SLOTS[slot].entry is not SLOTS[definition.slot].entry:
+    if SLOTS[slot].adapter is not SLOTS[definition.slot].adapter:
         raise InputError(f"{slot}: {definition.name} is a part for the slot {definition.slot!r}")
     if arguments:
         raise InputError(f"{slot}: bind the parameters of {definition.name} by keyword")

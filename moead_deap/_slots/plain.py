@@ -1,4 +1,4 @@
-"""Plain Python parts: giving them what they name, and the calling convention of an entry."""
+"""Plain Python parts: giving them what they name, and the calling convention of an adapter."""
 
 import functools
 import inspect
@@ -10,8 +10,8 @@ import numpy as np
 from .._native import interpreted
 from .._native.blocks import Block, Call
 from ..errors import InputError
+from .adapters import EVERYONE, INCUMBENTS
 from .definition import recalled, unwrap
-from .entries import EVERYONE, INCUMBENTS
 from .table import SLOTS
 
 
@@ -27,9 +27,9 @@ def names_nadir(scalarize: Any) -> bool:
 
 
 def _unbound(function: Any, slot: str) -> list[str]:
-    """The offers of a slot that a function names after the slot's own arguments, and has no value for."""
+    """What a slot can inject, as far as a function names it after the slot's own arguments and has no value for it."""
     later = list(parameters_of(function).values())[len(SLOTS[slot].arguments) :]
-    return [p.name for p in later if p.default is p.empty and p.name in SLOTS[slot].offers]
+    return [p.name for p in later if p.default is p.empty and p.name in SLOTS[slot].injected]
 
 
 def supplied(slot: str, function: Any, state: Any) -> Any:
@@ -38,20 +38,20 @@ def supplied(slot: str, function: Any, state: Any) -> Any:
     inner = unwrap(function)[0]
     extra = recalled(f"{slot}:{getattr(inner, '__name__', type(inner).__name__)}", values, state)
     if slot in SLOTS and SLOTS[slot].kind != "measure":  # which a pool may have to pickle
-        offers = {"state": state, "rng": state.rng}
-        extra |= {name: offers[name] for name in _unbound(function, slot) if name in offers}
+        available = {"state": state, "rng": state.rng}
+        extra |= {name: available[name] for name in _unbound(function, slot) if name in available}
     return functools.partial(function, **extra) if extra else function
 
 
-def on_state(slot: str, function: Any, desk: Any) -> Call:
-    """The entry of a slot whose part takes the state."""
-    part = supplied(slot, function, desk.state)
-    entry = interpreted(SLOTS[slot].entry, CALL=lambda *arguments: part(*arguments[:-1]))  # type: ignore[arg-type]
-    return Call.of(entry, desk, Block())
+def on_state(slot: str, function: Any, buffers: Any) -> Call:
+    """The adapter of a slot whose part takes the state."""
+    part = supplied(slot, function, buffers.state)
+    adapter = interpreted(SLOTS[slot].adapter, CALL=lambda *arguments: part(*arguments[:-1]))  # type: ignore[arg-type]
+    return Call.of(adapter, buffers, Block())
 
 
 class Scalarizer:
-    """`entries.scalarize` for a plain Python function, with the rescaling done by NumPy."""
+    """`adapters.scalarize` for a plain Python function, with the rescaling done by NumPy."""
 
     def __init__(self, function: Callable[..., float], search: Any, state: Any) -> None:
         self.search, self.function = search, supplied("scalarize", function, state)
@@ -83,12 +83,12 @@ class Scalarizer:
         if not {"subproblem", "inverse"} & {*self.named}:
             return [function(point, weights[i], reference) for point, i in zip(points, asked, strict=True)]
         return [
-            function(point, weights[i], reference, **self._offers(i)) for point, i in zip(points, asked, strict=True)
+            function(point, weights[i], reference, **self._injected(i)) for point, i in zip(points, asked, strict=True)
         ]
 
-    def _offers(self, i: int) -> dict[str, Any]:
-        offers = {"subproblem": i, "inverse": self.search.inverses[:, i].copy()}
-        return {name: value for name, value in offers.items() if name in self.named}
+    def _injected(self, i: int) -> dict[str, Any]:
+        available = {"subproblem": i, "inverse": self.search.inverses[:, i].copy()}
+        return {name: value for name, value in available.items() if name in self.named}
 
     def _rescaled(self, points: np.ndarray) -> np.ndarray:
         return (points - self.search.origin) * self.search.scale

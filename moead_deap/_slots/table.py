@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from . import entries
+from . import adapters
 
 
 @dataclass(frozen=True)
@@ -14,9 +14,9 @@ class Slot:
     Attributes:
         summary: what its part does, for `moead-deap list`.
         kind: what the part works on, which decides how it is bound and how `check_part` tries it.
-        entry: its doorway, which turns row numbers into arguments. None if the part is always plain Python.
+        adapter: turns row numbers into the part's arguments. None if the part is always plain Python.
         arguments: what the part takes first.
-        offers: what the part also gets, by naming it.
+        injected: what the part also gets, by naming it.
         paper: the paper's part, by its path within this package.
         default: the part of the preset `default`, if that is another.
         keeps_compiled: whether a plain part here runs between generations only.
@@ -24,9 +24,9 @@ class Slot:
 
     summary: str
     kind: Literal["measure", "vary", "scalarize", "state", "clone", "map", "improve"]
-    entry: Callable[..., int] | None = None
+    adapter: Callable[..., int] | None = None
     arguments: tuple[str, ...] = ()
-    offers: tuple[str, ...] = ()
+    injected: tuple[str, ...] = ()
     paper: str | None = None
     default: str | None = None
     keeps_compiled: bool = False
@@ -48,15 +48,15 @@ def _find(path: str | None) -> Any:
 
 _VARYING = ("genes",), ("rng", "state")
 SLOTS = {
-    "evaluate": Slot("Gives a solution's objective values", "measure", entries.evaluate, ("genes",), ("rng", "out")),
-    "mate": Slot("Crosses parents", "vary", entries.mate, *_VARYING),
-    "mutate": Slot("Changes a child", "vary", entries.change, *_VARYING),
-    "repair": Slot("Makes a child feasible", "vary", entries.change, *_VARYING),
-    "violation": Slot("Says how infeasible a solution is", "measure", entries.violation, ("genes",), ("rng",)),
+    "evaluate": Slot("Gives a solution's objective values", "measure", adapters.evaluate, ("genes",), ("rng", "out")),
+    "mate": Slot("Crosses parents", "vary", adapters.mate, *_VARYING),
+    "mutate": Slot("Changes a child", "vary", adapters.change, *_VARYING),
+    "repair": Slot("Makes a child feasible", "vary", adapters.change, *_VARYING),
+    "violation": Slot("Says how infeasible a solution is", "measure", adapters.violation, ("genes",), ("rng",)),
     "scalarize": Slot(
         "Scores a solution for one weight vector",
         "scalarize",
-        entries.scalarize,
+        adapters.scalarize,
         ("point", "weight", "reference"),
         ("nadir", "inverse", "subproblem", "state"),
         paper=".scalarizing:modified_tchebycheff",
@@ -64,15 +64,15 @@ SLOTS = {
     "select_subproblems": Slot(
         "Says whom a steady-state generation serves, in order",
         "state",
-        entries.select_subproblems,
+        adapters.select_subproblems,
         ("state",),
         paper=".selection:selShuffled",
     ),
-    "select_batch": Slot("Says whom a generational step breeds for", "state", entries.select_subproblems, ("state",)),
+    "select_batch": Slot("Says whom a generational step breeds for", "state", adapters.select_subproblems, ("state",)),
     "select_parents": Slot(
         "Picks the parents of a child, and the pool that it will compete in",
         "state",
-        entries.select_parents,
+        adapters.select_parents,
         ("state", "subproblem", "k"),
         paper=".selection:selMates",
         default=".selection:selByMerit",
@@ -80,7 +80,7 @@ SLOTS = {
     "select_replaced": Slot(
         "Says which subproblems take a steady-state child",
         "state",
-        entries.select_replaced,
+        adapters.select_replaced,
         ("state", "child", "pool"),
         paper=".selection:selNeighborhood",
         default=".selection:selClosest",
@@ -88,16 +88,18 @@ SLOTS = {
     "select_survivors": Slot(
         "Gives each subproblem a parent or a child after a generational step",
         "state",
-        entries.select_survivors,
+        adapters.select_survivors,
         ("state", "children"),
         paper=".selection:selScalar",
         default=".selection:selSpread",
     ),
-    "adapt": Slot("Changes the search before each generation", "state", entries.adapt, ("state",), keeps_compiled=True),
-    "learn": Slot("Hears what each child gained", "state", entries.learn, ("state", "child", "gain")),
+    "adapt": Slot(
+        "Changes the search before each generation", "state", adapters.adapt, ("state",), keeps_compiled=True
+    ),
+    "learn": Slot("Hears what each child gained", "state", adapters.learn, ("state", "child", "gain")),
     "clone": Slot("Copies an individual", "clone", paper=".individuals:clone"),
     "map": Slot("Spreads a batch of evaluations", "map", paper="builtins:map"),
     "evaluate_batch": Slot("Evaluates many solutions in one call", "measure"),
     "improve": Slot("Offers further solutions after each generation", "improve", keeps_compiled=True),
 }
-COMPILABLE = tuple(name for name, slot in SLOTS.items() if slot.entry)
+COMPILABLE = tuple(name for name, slot in SLOTS.items() if slot.adapter)

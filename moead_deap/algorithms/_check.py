@@ -20,16 +20,23 @@ from ..schedules import Alternating
 from ..selection import selGlobal
 from ..state import State
 from . import _toolbox
-from ._interfaces import eaMOEAD
+from .moead import eaMOEAD
 
 _SIZE = 24
 
 
 def check_part(toolbox: Any, slot: str) -> list[str]:
-    """Try the part in `toolbox.<slot>` on sample input and return what is wrong with it, a sentence per fault.
+    """Try a part on sample input. `evaluate` is called a few times; only `improve` runs the toolbox's own search.
 
-    An empty list means that no fault showed. The toolbox supplies sample individuals for the parts on genomes.
-    `evaluate` is called a few times; only a check of `improve` runs the toolbox's own search.
+    Args:
+        toolbox: holds the part, and supplies sample individuals for the parts on genomes.
+        slot: the name under which the part is registered.
+
+    Returns:
+        What is wrong, a sentence per fault. An empty list means that no fault showed.
+
+    Raises:
+        InputError: there is no such slot.
     """
     if slot not in SLOTS:
         raise unknown("slot", slot, SLOTS)

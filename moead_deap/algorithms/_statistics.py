@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from deap import base, tools
 
+from .genomes import Genomes
+
 # These give for a matrix what they give for its rows as tuples.
 _REDUCERS = (np.mean, np.std, np.var, np.min, np.max, np.amin, np.amax, np.median, np.sum)
 
@@ -16,7 +18,7 @@ def _fitness_values(individual: Any) -> Any:
     return individual.fitness.values
 
 
-def compiler(stats: Any, genomes: Any, fitness: Any) -> Callable[[], dict[str, Any]]:
+def compiler(stats: Any, genomes: Genomes, fitness: Any) -> Callable[[], dict[str, Any]]:
     """A function that returns `stats.compile(population)`, for individuals with a fitness like this one."""
     search = genomes.search
     exact = type(fitness).values is base.Fitness.values and all(abs(weight) == 1 for weight in fitness.weights)

@@ -2,14 +2,14 @@
 
 import copy
 import difflib
-import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from .._slots.definition import as_compiled, count_parents, definition_of, unwrap
+from .._native import COMPILES
+from .._slots.definition import as_compiled, count_parents, unwrap
 from .._slots.plain import parameters_of
 from .._slots.table import SLOTS
-from ..errors import EvaluationError, InputError, ToolboxWarning, check_count
+from ..errors import InputError, check_count, warn
 
 _KNOWN = (*SLOTS, "individual", "population", "select")
 _SYNONYMS = {"crossover": "mate", "mutation": "mutate", "constraints": "violation", "batch_evaluate": "evaluate_batch"}
@@ -18,14 +18,22 @@ Slots = dict[str, Any]
 
 
 class Execution(NamedTuple):
-    """Which way a run went: all `compiled`, or calling the interpreter because of the part in `slot`."""
+    """Which way a run went.
+
+    Args:
+        compiled: whether all of a generation was machine code.
+        slot: the first slot for which the loop called Python, if any.
+    """
 
     compiled: bool
     slot: str | None
 
     def __str__(self) -> str:
-        cause = f"of {self.slot!r}" if self.slot else "numba is not in use"
-        return "compiled" if self.compiled else f"interpreted, because {cause}"
+        if self.compiled:
+            return "compiled"
+        if self.slot is None or not COMPILES:
+            return "interpreted, because numba is not in use"
+        return "in Python" if self.slot == "baseline" else f"compiled loop, with {self.slot!r} in Python"
 
 
 def read(toolbox: Any, evaluates: bool) -> Slots:
@@ -40,7 +48,7 @@ def read(toolbox: Any, evaluates: bool) -> Slots:
     for name, part in slots.items():
         if part is not SLOTS[name].paper_part() and not callable(part):
             raise InputError(f"toolbox.{name} must be a function, got {part!r}")
-        if SLOTS[name].entry:
+        if SLOTS[name].adapter:
             as_compiled(name, part)
     for name, stock in (("clone", copy.deepcopy), ("map", map)):
         if unwrap(slots[name]) in ((stock, (), {}), (SLOTS[name].paper_part(), (), {})):
@@ -56,8 +64,7 @@ def _warn_of_near_miss(name: str) -> None:
     near = difflib.get_close_matches(name.lower(), _KNOWN, n=1, cutoff=0.9 if helper else 0.8)
     meant = _SYNONYMS.get(name) or (near[0] if near else None)
     if meant and meant != "select" and not name[-1].isdigit():
-        message = f"the toolbox has {name!r}, which eaMOEAD does not use; did you mean {meant!r}?"
-        warnings.warn(message, ToolboxWarning, stacklevel=5)
+        warn(f"the toolbox has {name!r}, which eaMOEAD does not use; did you mean {meant!r}?")
 
 
 def plain_slots(slots: Slots) -> list[str]:
@@ -67,7 +74,7 @@ def plain_slots(slots: Slots) -> list[str]:
         for name, slot in SLOTS.items()
         if not slot.keeps_compiled
         and slots[name] not in (None, slot.paper_part())
-        and not (slot.entry and as_compiled(name, slots[name]))
+        and not (slot.adapter and as_compiled(name, slots[name]))
     ]
 
 
@@ -79,17 +86,6 @@ def arity(mate: Any) -> int:
     if str(getattr(function, "__module__", "")).startswith("deap."):
         return 2  # so that a forgotten `eta` is reported as that
     return count_parents(dict(list(parameters_of(function).items())[len(arguments) :]), {*keywords, "rng", "state"})
-
-
-def suspects(slots: Slots, error: Exception) -> list[str]:
-    """Notes for an error whose traceback does not show the way to its cause."""
-    parts = {slot: definition_of(unwrap(part)[0]) for slot, part in slots.items()}
-    own = [f"{slot} ({part.name})" for slot, part in parts.items() if part and not part.built_in]
-    notes = [f"Machine code leaves no traceback. Your compiled parts are: {', '.join(own)}."] * bool(own)
-    parents = arity(slots["mate"])
-    if parents > 2 and not getattr(parts["mate"], "built_in", False):
-        notes.append(f"mate gets {parents} parents, one for each argument without a value. Is a parameter unbound?")
-    return [] if isinstance(error, EvaluationError) else notes
 
 
 def draw(population: Any, toolbox: Any) -> Sequence[Any]:

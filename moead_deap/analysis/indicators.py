@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, check_count
+from ..individuals import signs_of, violation_of
 from ._union import union_volume
 
 # The most points whose exact hypervolume takes about a second, by number of objectives. Beyond 9, none.
@@ -14,7 +15,12 @@ Directions = bool | Sequence[bool]
 
 
 class Volume(float):
-    """A hypervolume. `estimated` says whether it is a seeded Monte Carlo estimate, and so does its `repr`."""
+    """A hypervolume. `estimated` says whether it is a seeded Monte Carlo estimate, and so does its `repr`.
+
+    Args:
+        value: the volume.
+        estimated: whether it is an estimate.
+    """
 
     estimated: bool
 
@@ -28,7 +34,18 @@ class Volume(float):
 
 
 def nondominated(points: Any, *, maximize: Directions = False) -> np.ndarray:
-    """The distinct points that no other dominates."""
+    """The distinct points that no other dominates.
+
+    Args:
+        points: a row each, or individuals, of which the feasible ones count by their fitness values.
+        maximize: one truth value, or one per objective.
+
+    Returns:
+        Their objective values, a row each.
+
+    Raises:
+        InputError: the shapes or directions disagree, or a value is not finite.
+    """
     minimized = _minimized(points, maximize)
     return _minimized(minimized[_undominated(minimized)], maximize)
 
@@ -38,6 +55,18 @@ def hypervolume(points: Any, reference: Any, *, maximize: Directions = False, sa
 
     It is exact where that takes about a second. Otherwise, as for several points from 10 objectives on, or if `samples`
     is given, it is estimated from that many random directions with a fixed seed. A volume beyond 1e308 is an error.
+
+    Args:
+        points: a row each, or individuals, of which the feasible ones count by their fitness values.
+        reference: a value per objective.
+        maximize: one truth value, or one per objective.
+        samples: how many directions an estimate takes.
+
+    Returns:
+        The volume.
+
+    Raises:
+        InputError: the shapes or directions disagree, or a value is not finite.
     """
     import moocore
 
@@ -87,6 +116,16 @@ def hv_n(sets: Sequence[Any], *, maximize: Directions = False) -> list[Volume]:
 
     The non-dominated points of all the sets together span a box. A set scores the share of it that it dominates, so
     its score depends on the others. An objective in which the box is flat is left out for points that reach it.
+
+    Args:
+        sets: each as the `points` of `hypervolume`.
+        maximize: one truth value, or one per objective.
+
+    Returns:
+        A volume for each set.
+
+    Raises:
+        InputError: the shapes or directions disagree, or a value is not finite.
     """
     return list(map(box_share, in_joint_box(sets, maximize)))
 
@@ -109,7 +148,18 @@ def box_share(scaled: np.ndarray) -> Volume:
 
 
 def igd_plus(points: Any, front: Any, *, maximize: Directions = False) -> float:
-    """The mean, over the points of `front`, of the distance to the region that `points` dominate."""
+    """The mean, over the points of `front`, of the distance to the region that `points` dominate.
+
+    Args:
+        points, front: each as the `points` of `hypervolume`.
+        maximize: one truth value, or one per objective.
+
+    Returns:
+        The distance; infinity if there are no points.
+
+    Raises:
+        InputError: the shapes or directions disagree, or a value is not finite.
+    """
     return _against_front("igd_plus", points, front, maximize)
 
 
@@ -117,6 +167,16 @@ def epsilon(points: Any, front: Any, *, maximize: Directions = False) -> float:
     """Additive ε: the least amount by which `points` must improve in all objectives to cover `front`.
 
     It is negative if they are better than that.
+
+    Args:
+        points, front: each as the `points` of `hypervolume`.
+        maximize: one truth value, or one per objective.
+
+    Returns:
+        The distance; infinity if there are no points.
+
+    Raises:
+        InputError: the shapes or directions disagree, or a value is not finite.
     """
     return _against_front("epsilon_additive", points, front, maximize)
 
@@ -144,8 +204,24 @@ def _undominated(points: np.ndarray) -> np.ndarray:
     return np.flatnonzero(moocore.is_nondominated(points))
 
 
+def _values_of(points: Any, maximize: Directions) -> Any:
+    """Individuals stand for their fitness values, and not for their genes. Infeasible ones are left out."""
+    if isinstance(points, np.ndarray) or not any(
+        hasattr(point, "fitness") for point in (points if hasattr(points, "__len__") else ())
+    ):
+        return points
+    individuals = list(points)
+    directions = (signs_of(individuals) < 0).tolist()
+    if np.size(maximize) not in (1, len(directions)) or np.any(np.not_equal(maximize, directions)):
+        raise InputError(f"the fitness weights of these individuals need maximize={directions}, got {maximize}")
+    if not all(individual.fitness.valid for individual in individuals):
+        raise InputError("these individuals have no fitness values yet; evaluate them first")
+    feasible = [x for x in individuals if (marks := violation_of(x)) is None or not np.any(np.greater(marks, 0))]
+    return np.reshape([individual.fitness.values for individual in feasible], (-1, len(directions)))
+
+
 def _minimized(points: Any, maximize: Directions, objectives: int | None = None) -> np.ndarray:
-    array = np.array(points, dtype=float)
+    array = np.array(_values_of(points, maximize), dtype=float)
     if array.size == 0:
         return np.empty((0, objectives or (array.shape[1] if array.ndim == 2 else np.size(maximize))))
     if array.ndim != 2 or objectives not in (None, array.shape[1]) or np.size(maximize) not in (1, array.shape[1]):

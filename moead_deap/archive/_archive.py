@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._slots.answers import total_violation
+from .._slots.results import total_violation
 from ..errors import InputError, check_count
 from ..individuals import like, signs_of, violation_of
 from .store import Store
@@ -18,6 +18,12 @@ class Archive(Sequence[Any]):
 
     It reads like DEAP's `ParetoFront`: a sequence of individuals, best first objective first. Each read gives a
     copy. With `maxsize` it shows at most that many, evenly spread and with the best of each objective among them.
+
+    Args:
+        maxsize: the most solutions to show, or None for all.
+
+    Raises:
+        InputError: `maxsize` is no whole number above 0.
     """
 
     def __init__(self, maxsize: int | None = None) -> None:
@@ -30,10 +36,18 @@ class Archive(Sequence[Any]):
         self._shown: tuple[Any, np.ndarray] = None, np.arange(0)
 
     def update(self, population: Iterable[Any]) -> None:
-        """Offer evaluated individuals. Those with a `violation` above zero are left out."""
+        """Offer solutions.
+
+        Args:
+            population: evaluated individuals. Those with a `violation` above zero are left out.
+
+        Raises:
+            InputError: one has no finite values, or other fitness weights than the archive's.
+        """
+        population = list(population)
         feasible = [individual for individual in population if _is_feasible(individual)]
         if not feasible:
-            return
+            return store_of(self).expect(signs_of(population)) if population else None
         signs = signs_of(feasible)
         values = [individual.fitness.values for individual in feasible]
         if any(len(row) != len(signs) for row in values) or not np.isfinite(values).all():
@@ -56,7 +70,14 @@ class Archive(Sequence[Any]):
         return list(self)
 
     def thinned(self, size: int) -> "Archive":
-        """A new archive of at most `size` of these solutions, spread as `maxsize` spreads them."""
+        """Pick some of the solutions, spread as `maxsize` spreads them.
+
+        Args:
+            size: how many at most.
+
+        Returns:
+            A new archive.
+        """
         twin, columns = Archive(size), self._columns()
         twin._store = self._store.subset(columns[thin(self._store.points[:, columns].T, size)], size)
         return twin

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._native.lanes import LANES
+from .._native.simd import LANES
 from ..errors import InputError
 from ..individuals import as_genes, clone, like
 from .subset import thin
@@ -56,6 +56,11 @@ class Store:
         """How many solutions have ever entered."""
         return self._next_label
 
+    def expect(self, signs: np.ndarray) -> None:
+        """Learn the objectives before a solution comes, so that an empty store has a column for each."""
+        if not len(self) and signs is not self.signs:
+            self.signs, self._tree = signs, None
+
     def searchable(self) -> Any:
         """The tree, built, for compiled code to search until the set changes. The store must hold a solution."""
         self._tree.merge(np.empty((0, len(self.signs))), self._next_label)
@@ -75,7 +80,8 @@ class Store:
         labels = self.labels[columns]
         held = np.isin(labels, list(self._objects)) if self._used else np.ones(len(labels), dtype=bool)
         if held.all() or (held.any() and np.shape(self._objects[labels[held][0]]) != self._genes.shape[1:]):
-            return np.array(list(map(self.genes_of, labels.tolist())))
+            genes = np.array(list(map(self.genes_of, labels.tolist())))
+            return genes if len(genes) else self._genes[:0].copy()
         genes = self._genes.take(np.searchsorted(self._gene_labels[: self._used], labels), axis=0, mode="clip")
         if held.any():
             others = np.array([self._objects[label] for label in labels[held].tolist()])

@@ -7,7 +7,7 @@ the columns from `count` on are NaN. `labels` has a number per column, which mov
 import numpy as np
 
 from .._native import compare_lanes, inlined, trailing_zeros
-from .._native.lanes import LANES
+from .._native.simd import LANES
 
 
 def new_table(objectives: int, room: int) -> tuple[np.ndarray, np.ndarray]:

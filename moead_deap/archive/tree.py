@@ -11,7 +11,7 @@ import numpy as np
 
 from .._native import bind, block_at, compare_lanes, inlined, trailing_zeros
 from .._native.blocks import Block, Variable
-from .._native.lanes import LANES
+from .._native.simd import LANES
 
 CONTEXT: Any = None  # the type of a Tree, filled in by `bind`
 _DEEPEST = 60

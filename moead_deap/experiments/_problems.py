@@ -11,7 +11,7 @@ from deap import base
 
 from .. import continuous, knapsack, rng
 from .._io.files import decode, read_bytes
-from ..algorithms._toolbox import draw
+from ..algorithms.settings import draw
 from ..errors import InputError
 from ..individuals import signs_of
 from ..knapsack import formats

@@ -9,7 +9,7 @@ import numpy as np
 from deap import base
 
 from .. import knapsack, presets, schedules, weights
-from .._slots.definition import definition_of, unwrap
+from .._slots.definition import is_built_in, unwrap
 from .._slots.table import SLOTS
 from ..archive import Archive
 from ..errors import InputError, unknown
@@ -53,6 +53,8 @@ class Recipe:
         else:
             options = presets.apply(self.preset, toolbox) | self.options
             options["reevaluate"] = self.preset in _REEVALUATING
+        # At other rates every child is evaluated anyway.
+        options["reevaluate"] &= max(options.get("cxpb", 1), options.get("mutpb", 1)) < 1
         for key, rival in (("evaluate", "evaluate_batch"), ("individual", "population")):  # which a run would prefer
             if key in self.choices:
                 vars(toolbox).pop(rival, None)
@@ -93,7 +95,7 @@ class Recipe:
         settings["schedule"] = _describe(options["schedule"])
         parts = {slot: getattr(toolbox, slot) for slot in SLOTS if hasattr(toolbox, slot)}
         if isinstance(self.problem.subject, Packed):  # its checksum stands for its own parts
-            parts = {slot: part for slot, part in parts.items() if _is_built_in(part)}
+            parts = {slot: part for slot, part in parts.items() if is_built_in(part)}
             settings["preset"] = self.preset
         settings |= {slot: _describe(part) for slot, part in parts.items()}
         for key, choice in self.choices.items():
@@ -126,10 +128,6 @@ def meaningless_for(baseline: str) -> set[str]:
     if baseline != "nsga3":
         keys.add("weights")
     return keys | {"cxpb", "mutpb"} if ":" in baseline else keys
-
-
-def _is_built_in(registered: Any) -> bool:
-    return bool(getattr(definition_of(unwrap(registered)[0]), "built_in", False))
 
 
 def _make(key: str, choice: Choice, supplies: dict[str, Any]) -> Any:

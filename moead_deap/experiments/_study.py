@@ -12,9 +12,9 @@ from typing import Any
 
 from .. import presets
 from .._io.files import PathLike
-from ..algorithms._options import Options
-from ..algorithms._run import Run
-from ..errors import InputError
+from ..algorithms.options import Options
+from ..algorithms.run import Run
+from ..errors import InputError, ToolboxWarning
 from . import _catalog, _config, _problems, _pymoo, _ranges
 from ._config import Place, spell
 from ._setup import Choice, Recipe, meaningless_for
@@ -182,7 +182,8 @@ def _cell(problem: _problems.Problem, algorithm: Algorithm, choices: dict[str, C
     with _at(f"{spell(('algorithms', algorithm.family))}, on {problem.label}"):
         size, toolbox, options = recipe.assemble()
         # Setting a run up checks every part and parameter, and fills the cache of machine code for the workers.
-        Run(size, toolbox, Options(**options, seed=0), evaluates=True)
+        with warnings.catch_warnings(action="ignore", category=ToolboxWarning):  # each run reports its own
+            Run(size, toolbox, Options(**options, seed=0))
         if (table.evaluations or size) < size:
             raise InputError(f"evaluations is {table.evaluations}, but the first population alone needs {size}")
         pickled = _catalog.pickle_with(modules, recipe)

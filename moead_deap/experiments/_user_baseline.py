@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from .._native import clock
-from ..algorithms._objects import on_individuals
-from ..algorithms._options import Options
-from ..algorithms._run import Run
+from ..algorithms.genomes.objects import on_individuals
+from ..algorithms.moead import hybrid
+from ..algorithms.options import Options
+from ..algorithms.run import Run
 from ..errors import InputError, ToolboxWarning
 from ..individuals import clone, same_genome
 
@@ -29,12 +30,11 @@ class UserBaseline:
 
     def __init__(self, size: int, toolbox: Any, seed: int, options: dict[str, Any]) -> None:
         self._archive = options.get("halloffame")
-        self._run = run = Run(size, toolbox, Options(ngen=0, seed=seed, halloffame=self._archive), evaluates=True)
+        self._run = run = Run(size, toolbox, Options(ngen=0, seed=seed, halloffame=self._archive))
         by_generations = size * (options.get("ngen", np.inf) + 1)
         self.budget = int(min(by_generations, options.get("max_evaluations", np.inf)))
         with run.streams:
-            for rows in run.advance():
-                run.engine.evaluate(rows)
+            hybrid(run)
             self.population = run.genomes.population()
             for individual in self.population:
                 individual.violation = getattr(individual, "violation", 0.0)
@@ -88,10 +88,8 @@ class UserBaseline:
             raise _BudgetSpent
         self.evaluations += 1
         run, row = self._run, self._run.search.size
-        run.genomes.put(row, individual)
-        run.search.child, run.search.fresh[row], run.search.true_violations[row] = row, True, 0.0
-        run.engine.parts.repair(row)
-        run.engine.evaluate([row])
+        run.engine.place(row, individual)
+        run.engine.evaluator.evaluate(row, row + 1)
         run.engine.observe(row, row + 1)
         (evaluated,) = run.genomes.individuals([row])
         if hasattr(individual, "__setitem__") and not same_genome(individual, evaluated):

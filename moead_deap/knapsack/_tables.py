@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._native.blocks import Block, Constant, read_only
-from .._native.lanes import in_pieces
+from .._native.simd import in_pieces
 from ._whole import sums_as_text, whole_limit, whole_rows
 
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from .._native import method_of, property_of
 from .._native.blocks import Shown, View, read_only, refuse_assignment, relink
-from .._slots.answers import store_indices
+from .._slots.adapters import EVERYONE
 from .._slots.definition import as_compiled, unwrap
-from .._slots.entries import EVERYONE
 from .._slots.memory import Memory
 from .._slots.plain import Scalarizer, names_nadir, parameters_of
+from .._slots.results import store_indices
 from ..errors import InputError
-from . import steering
+from . import setters
 from .genomes import ByRow, IndividualList
 from .scoring import as_vector, ask, copy_column, find_beaten, idle, room
 from .search import Search
@@ -41,6 +41,14 @@ class State(View):
     All attributes but `memory` are read-only. The methods change the state, and leave it as it was if they raise.
     `eaMOEAD` makes its own state. For a loop of your own, make one from an evaluated population and use `add`, the
     selection functions, `replace` and `keep`.
+
+    Args:
+        population: N evaluated individuals.
+        scalarize: the scalarizing function.
+        weights, neighborhood_size, normalize: as for `eaMOEAD`.
+
+    Raises:
+        InputError: an argument is wrong. Each method raises it too, for a row, subproblem or shape out of range.
 
     Attributes:
         size: N.
@@ -84,10 +92,10 @@ class State(View):
         super().__init__(search)
         compiled = as_compiled("scalarize", scalarize)
         own = {name: p.default for name, p in parameters_of(scalarize).items()} | unwrap(scalarize)[2]
-        entry = compiled[0].bind(search, compiled[1], self) if compiled else Scalarizer(scalarize, search, self)
-        relink(search, "scalarize", entry)
+        adapter = compiled[0].bind(search, compiled[1], self) if compiled else Scalarizer(scalarize, search, self)
+        relink(search, "scalarize", adapter)
         search.zero_weight = own["zero_weight"] if isinstance(own.get("zero_weight"), int | float) else 0.0
-        steering.lay_out(search.weights, search.weights, search.columns, search.inverses, search.zero_weight)
+        setters.lay_out(search.weights, search.weights, search.columns, search.inverses, search.zero_weight)
         self._start(population)
 
     def _start(self, population: Sequence[Any]) -> None:
@@ -129,11 +137,25 @@ class State(View):
         return list(self._block.genomes.population())
 
     def recall(self, memory: Memory) -> Any:
-        """This run's values for a `Memory`, as its parts see them. In Python only."""
+        """This run's values for a `Memory`, as its parts see them. In Python only.
+
+        Args:
+            memory: the declaration.
+
+        Returns:
+            An object with an attribute for each of its names.
+        """
         return self._block.memories.of(memory, repr(memory), self)
 
     def add(self, children: Sequence[Any]) -> np.ndarray:
-        """Take up to N evaluated children in place of the last ones, move the reference point, return their rows."""
+        """Take up to N evaluated children in place of the last ones, and move the reference point.
+
+        Args:
+            children: evaluated individuals.
+
+        Returns:
+            Their rows.
+        """
         if len(children) > self.size:
             raise InputError(f"at most {self.size} children fit at a time, got {len(children)}")
         self._block.track_nadir()
@@ -142,7 +164,15 @@ class State(View):
 
     @_method
     def scores(self, row: int, subproblems: np.ndarray) -> np.ndarray:
-        """The scalar values of one solution for some subproblems. The next call overwrites the result."""
+        """The scalar values of one solution for some subproblems. The next call overwrites the result.
+
+        Args:
+            row: the solution.
+            subproblems: at most N of them.
+
+        Returns:
+            A value for each.
+        """
         search = idle(self._block)
         count = ask(subproblems, search.asked, search.everyone)
         if not 0 <= row < len(search.violations) or count < EVERYONE:
@@ -152,7 +182,15 @@ class State(View):
 
     @_method
     def score(self, point: np.ndarray, subproblem: int) -> float:
-        """The scalar value that a vector of minimized objective values would have for one subproblem."""
+        """The scalar value that a vector of minimized objective values would have for one subproblem.
+
+        Args:
+            point: m minimized objective values.
+            subproblem: from 0 to N - 1.
+
+        Returns:
+            The value.
+        """
         search = idle(self._block)
         if len(point) != len(search.reference) or not 0 <= subproblem < search.size:
             raise InputError("score needs m objective values and a subproblem from 0 to N - 1")
@@ -172,13 +210,30 @@ class State(View):
 
     @_method
     def beaten(self, row: int, pool: np.ndarray) -> np.ndarray:
-        """The subproblems of `pool` on which the solution in `row` beats the incumbent, in the pool's order."""
+        """The subproblems of `pool` on which the solution in `row` beats the incumbent, in the pool's order.
+
+        Args:
+            row: the solution.
+            pool: at most N subproblems.
+
+        Returns:
+            Those that it beats.
+        """
         scores = self.scores(row, pool)
         return find_beaten(self._block, row, scores, as_vector(pool), room(self._block, len(scores)))
 
     @_method
     def draw(self, pool: np.ndarray, k: int, first: int = -1) -> np.ndarray:
-        """`k` distinct entries of `pool` in random order. Given a subproblem as `first`, they start with that."""
+        """`k` distinct entries of `pool` in random order.
+
+        Args:
+            pool: the subproblems to draw from.
+            k: how many.
+            first: a subproblem to start with, or -1.
+
+        Returns:
+            The subproblems drawn.
+        """
         if not 0 < k <= len(pool):
             raise InputError("draw cannot take more distinct parents than the pool holds; raise neighborhood_size")
         drawn, count, misses = room(self._block, k), int(first >= 0), 0
@@ -194,14 +249,23 @@ class State(View):
 
     @_method
     def replace(self, subproblem: int, row: int) -> None:
-        """Make the solution in `row` the incumbent of `subproblem`."""
+        """Make the solution in `row` the incumbent of `subproblem`.
+
+        Args:
+            subproblem: from 0 to N - 1.
+            row: one that holds a solution.
+        """
         if not 0 <= subproblem < self.size or not self._block.holds(row):
             raise InputError("replace needs a subproblem from 0 to N - 1 and a row that holds a solution")
         idle(self._block).replace(subproblem, row)
 
     @_method
     def keep(self, rows: Sequence[int]) -> None:
-        """Make the solution in `rows[i]` the incumbent of subproblem `i`, for all subproblems at once."""
+        """Make the solution in `rows[i]` the incumbent of subproblem `i`, for all subproblems at once.
+
+        Args:
+            rows: N rows that hold solutions.
+        """
         search = idle(self._block)
         if not search.store_survivors(rows, search.kept):
             raise InputError("keep needs one row for each subproblem, and each must hold a solution")
@@ -209,7 +273,12 @@ class State(View):
 
     @_method
     def store(self, spare: int, row: int) -> None:
-        """Copy the solution in `row` to one of the `spare` rows."""
+        """Copy the solution in `row` to one of the `spare` rows.
+
+        Args:
+            spare: one of `spare`.
+            row: one that holds a solution.
+        """
         search = idle(self._block)
         if not 3 * self.size <= spare < 5 * self.size or not search.holds(row):
             raise InputError("store needs one of the spare rows and a row that holds a solution")
@@ -222,35 +291,52 @@ class State(View):
 
         If just these rows survive, `settled` is true until an incumbent or a scalar value changes. So long, no
         incumbent can win another subproblem, and a selection need not score them.
+
+        Args:
+            rows: a row for each subproblem.
         """
         self._block.proposed = store_indices(rows, self._block.proposal, 5 * self.size) == self.size
 
     @_method
     def set_weights(self, weights: Any) -> None:
-        """Give the subproblems N new weight vectors. Neighborhoods and scalar values follow; solutions stay."""
-        steering.set_weights(idle(self._block), steering.as_table(weights))
+        """Give the subproblems N new weight vectors. Neighborhoods and scalar values follow; solutions stay.
+
+        Args:
+            weights: (N, m) finite numbers, none negative and no row all zero.
+        """
+        setters.set_weights(idle(self._block), setters.as_table(weights))
 
     @_method
     def set_neighbors(self, neighbors: Any) -> None:
-        """Set the neighborhoods: N rows of subproblems, of any one length. They hold until the weights are set."""
-        steering.set_neighbors(idle(self._block), steering.as_table(neighbors))
+        """Set the neighborhoods: N rows of subproblems, of any one length. They hold until the weights are set.
+
+        Args:
+            neighbors: (N, T) subproblems.
+        """
+        setters.set_neighbors(idle(self._block), setters.as_table(neighbors))
 
     @_method
     def set_reference(self, reference: Any, nadir: Any = None) -> None:
         """Hold the reference point, and the nadir point if given, at these minimized objective values.
 
         None releases a point, which then follows the solutions again: `set_reference(None)` releases both.
+
+        Args:
+            reference, nadir: m finite numbers each, or None.
         """
         holds = reference is not None, nadir is not None
-        steering.set_reference(idle(self._block), holds, steering.as_vector(reference), steering.as_vector(nadir))
+        setters.set_reference(idle(self._block), holds, setters.as_vector(reference), setters.as_vector(nadir))
 
     @_method
     def set_tolerance(self, epsilon: float) -> None:
         """Let a violation up to `epsilon` count as none, in comparisons and for the reference point.
 
         Infinity ignores the constraints. Results, logs and halls of fame still go by true feasibility.
+
+        Args:
+            epsilon: a number of at least 0.
         """
-        steering.set_tolerance(idle(self._block), steering.as_number(epsilon))
+        setters.set_tolerance(idle(self._block), setters.as_number(epsilon))
 
     @_method
     def refresh(self) -> None:

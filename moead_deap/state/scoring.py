@@ -7,8 +7,8 @@ from numba import types
 
 from .._native import by_type, inlined, kernel
 from .._native.blocks import Call
-from .._slots.answers import store_indices
-from .._slots.entries import EVERYONE
+from .._slots.adapters import EVERYONE
+from .._slots.results import store_indices
 from ..errors import InputError
 from .search import Search
 
@@ -79,7 +79,7 @@ def _ask_by_type(subproblems: Any, asked: Any, everyone: Any) -> Any:
 
 
 def room(search: Search, count: int) -> np.ndarray:
-    """A vector for an answer. In compiled code it is cut from room that each entry frees, which beats allocating."""
+    """A vector for an answer. In compiled code it is cut from room that each adapter frees, which beats allocating."""
     return np.zeros(count, dtype=np.int64)
 
 

@@ -9,9 +9,9 @@ import numpy as np
 from .. import rng
 from .._native import method_of
 from .._native.blocks import Block, Movable, Variable, nothing, relink
-from .._slots.answers import store_indices, total_violation
-from .._slots.entries import INCUMBENTS
+from .._slots.adapters import INCUMBENTS
 from .._slots.memory import Memories
+from .._slots.results import store_indices, total_violation
 from ..errors import EvaluationError, InputError, check_count
 from ..individuals import signs_of, violation_of
 from ..weights import check_weights, neighborhoods, spread
@@ -22,6 +22,10 @@ NO_MODE = 2
 # The rows of `Search.bests`: the best value of each objective among the least violating solutions seen.
 STRICT, TOLERANT = range(2)
 _method = method_of("Search")
+
+
+def default_neighborhood_size(size: int) -> int:
+    return min(20, size)
 
 
 class NotFinite(EvaluationError):
@@ -36,10 +40,13 @@ class Search(Block):
 
     generation, generational, subproblem, child = Variable(), Variable(), Variable(), Variable()
     fraction, tolerance, zero_weight = Variable(), Variable(), Variable()
+    wanted = Variable()  # children that this generation is to have
+    pool_size = Variable()  # of the pool that the latest steady-state child competes in
     born = Variable()  # children bred in this generation
     ready = Variable()  # those of them that have their objective values
     spent, budget = Variable(), Variable()  # evaluations of this generation: made, and left
-    account = Variable()  # the row of the tally that replacements go to
+    account = Variable()  # the row of the tally that replacements go to; NO_MODE between generations
+    earlier_gain = Variable()  # that row's gain when the generation began
     rejected, rejecting, failed = Variable(), Variable(), Variable()
     proposed = Variable()  # `proposal` is the best row for each subproblem
     settled = Variable()  # no incumbent beats another on the other's subproblem
@@ -56,9 +63,10 @@ class Search(Block):
         signs = signs_of(population)
         size, count = len(population), len(signs)
         weights = spread(size, count) if weights is None else check_weights(weights, size, count)
-        width = min(20, size) if neighborhood_size is None else neighborhood_size
+        width = default_neighborhood_size(size) if neighborhood_size is None else neighborhood_size
         self.neighbor_room = np.zeros(size * check_count("neighborhood_size", width, 1, size), dtype=np.int64)
-        self.memories, self.genomes = Memories(), None
+        self.memories = Memories()
+        self.genomes: Any = None  # what holds the genes of each row
         flags = ("proposed", "settled", "holds_reference", "holds_nadir", "scoring", "rejecting")
         counts = ("generation", "generational", "subproblem", "child", "born", "ready", "spent", "budget")
         super().__init__(
@@ -74,6 +82,7 @@ class Search(Block):
             everyone=np.arange(size),
             objectives=np.zeros((5 * size, count)),
             fresh=np.ones(5 * size, dtype=bool),  # false for a child that is its parent unchanged
+            pending=np.zeros(5 * size, dtype=bool),  # true until the evaluator has written a row's values
             bred_for=np.zeros(5 * size, dtype=np.int64),  # by row: the subproblem
             bred_from=np.arange(5 * size),  # by row: the parent that it was cloned from
             filled=np.zeros(2 * size, dtype=bool),  # by spare row
@@ -94,8 +103,8 @@ class Search(Block):
             **{name: np.zeros(size, dtype=np.int64) for name in ("asked", "proposal", "kept")},
             **{name: np.zeros(count) for name in ("reference", "nadir", "origin")},
             **dict.fromkeys(flags, False),
-            **dict.fromkeys((*counts, "rejected", "failed", "arity", "room_used"), 0),
-            **dict.fromkeys(("fraction", "tolerance", "zero_weight"), 0.0),
+            **dict.fromkeys((*counts, "rejected", "failed", "wanted", "pool_size", "arity", "room_used"), 0),
+            **dict.fromkeys(("fraction", "tolerance", "zero_weight", "earlier_gain"), 0.0),
         )
 
     def _resize_neighbors(self, width: int) -> None:
@@ -116,6 +125,12 @@ class Search(Block):
         marks = violation_of(individual)
         self.objectives[row], self.true_violations[row] = values, 0.0 if marks is None else total_violation(marks)
         self.fresh[row] = True
+
+    @_method
+    def await_values(self, row: int) -> None:
+        """Mark a row for evaluation. It is feasible until a violation says otherwise."""
+        self.fresh[row] = self.pending[row] = True
+        self.true_violations[row] = 0.0
 
     @_method
     def holds(self, row: int) -> bool:

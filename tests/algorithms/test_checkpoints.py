@@ -35,7 +35,7 @@ def test_a_version_2_checkpoint_resumes_with_its_memories_and_archive(tmp_path):
 
 def test_array_genomes_need_no_pickle(toolbox, tmp_path, monkeypatch):
     for name in ("_pickled", "_unpickled"):
-        monkeypatch.setattr(f"moead_deap.algorithms._packing.{name}", None)
+        monkeypatch.setattr(f"moead_deap.algorithms.checkpoint.packing.{name}", None)
     options, seen = {"checkpoint": tmp_path / "run.npz", "halloffame": Archive()}, []
     run(toolbox, callback=lambda progress: progress.generation == 5, **options)
     assert run(toolbox, callback=lambda progress: seen.append(progress.generation), **options) == run(toolbox)
@@ -74,7 +74,7 @@ def test_damaged_and_newer_checkpoints_are_named(toolbox, tmp_path):
     path.write_bytes(path.read_bytes()[:-50])
     with pytest.raises(InputError, match=r"run\.npz: damaged"):
         run(toolbox, checkpoint=path)
-    header = json.dumps({"format": "moead_deap checkpoint", "version": 3}).encode()
+    header = json.dumps({"format": "moead_deap checkpoint", "version": 99}).encode()
     np.savez(path, header=np.frombuffer(header, np.uint8))
-    with pytest.raises(InputError, match="version 3"):
+    with pytest.raises(InputError, match="version 99"):
         run(toolbox, checkpoint=path)

@@ -111,7 +111,7 @@ def test_a_choice_about_the_decomposition_gets_fixed_weights(slot, options, norm
     if slot:
         toolbox.register(slot, scalarizing.modified_tchebycheff)
     log = eaMOEAD(30, toolbox, ngen=4, seed=1, **options)[1]
-    assert log.select("mode")[1:] == ["generational"] * 3 + ["generational" if normalized else "steady-state"]
+    assert log.select("mode")[1:] == ["generational"] * 3 + ["steady-state"]
     assert np.array_equal(log.weights, weights.spread(30, 2))
     assert (log.scale != 1).all() == normalized
 

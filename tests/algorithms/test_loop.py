@@ -80,7 +80,7 @@ def test_the_default_is_three_quarters_generational_under_each_budget(toolbox):
 
 def test_a_time_budget_drives_the_schedule(toolbox, monkeypatch):
     now = [0.0]
-    monkeypatch.setattr("moead_deap.algorithms._run.clock", lambda: now[0])
+    monkeypatch.setattr("moead_deap.algorithms.run.clock", lambda: now[0])
 
     def a_second_passes(progress):
         now[0] += 1
@@ -110,7 +110,8 @@ def test_auto_reads_a_real_run_and_is_the_default_unless_a_part_needs_both_modes
     assert not any(modes(toolbox, ngen=8, schedule=schedules.Auto()))
     assert all(modes(toolbox, ngen=8, schedule=schedules.Auto(), normalize=True))
     own = continuous.make_toolbox(lambda x: (x[0], 1 - x[0] + x[1]), [0, 0], 1)
-    assert all(modes(own, ngen=8, neighborhood_size=5))
+    assert all(modes(own, ngen=8, weights=weights.spread(10, 2)))
+    assert modes(own, ngen=8, neighborhood_size=5) == [True] * 6 + [False] * 2
     own.register("select_replaced", lambda state, child, pool: state.beaten(child, pool)[:1])
     assert modes(own, ngen=8) == [True] * 6 + [False] * 2
 

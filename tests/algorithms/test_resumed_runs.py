@@ -11,7 +11,7 @@ from support import interrupted, run, stock_toolbox
 
 from moead_deap import Archive, AskTell, InputError, Memory, ToolboxWarning, compiled, continuous, eaMOEAD, schedules
 from moead_deap._io import stored
-from moead_deap.algorithms import _checkpoint
+from moead_deap.algorithms import checkpoint
 
 creator.create("TestFloats", array.array, typecode="f", fitness=creator.TestFitness)
 creator.create("TestTuple", tuple, fitness=creator.TestFitness)
@@ -140,9 +140,9 @@ def test_the_check_costs_few_evaluations_and_none_of_the_budget(options, seconds
     calls, path = [], tmp_path / "run"
     toolbox = problem(lambda x: calls.append(1) or benchmarks.zdt1(x))
     run(toolbox, ngen=2, checkpoint=path)
-    content = _checkpoint.read(path)
+    content = checkpoint.read(path)
     content["progress"][2] = seconds
-    stored.save(path, _checkpoint.KIND, _checkpoint.VERSION, content)
+    stored.save(path, checkpoint.KIND, checkpoint.VERSION, content)
     _, logbook = eaMOEAD(24, toolbox, max_evaluations=120, seed=1, checkpoint=path, **options)
     assert (sum(logbook.select("nevals")), len(calls)) == (120, 120 + extra)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._native import inlined
 from ..._native.blocks import Block, Variable
-from ..._native.lanes import LANES
+from ..._native.simd import LANES
 from ...archive import Archive, store_of
 from ...archive.table import find_cover, insert, new_table
 from ...archive.tree import cover_of

@@ -7,7 +7,7 @@ for each objective. Points come by falling first objective, so a corner that is 
 import numpy as np
 
 from ..._native import inlined, kernel
-from ..._native.lanes import LANES
+from ..._native.simd import LANES
 from ...archive.table import find_cover, insert, new_table
 
 _GUARDS = 0x0080808080808080  # the top bit of each of seven bytes

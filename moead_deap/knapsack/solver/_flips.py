@@ -15,7 +15,7 @@ import numpy as np
 
 from ..._native import compare_lanes, copy_vector, inlined, trailing_zeros
 from ..._native.blocks import Block, Variable
-from ..._native.lanes import LANES
+from ..._native.simd import LANES
 from ._candidates import COVERED, Candidates, is_full, judge, keep
 from ._moves import LONGEST, toggle
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._native import kernel
 from ..._native.blocks import Block
-from ..._native.lanes import LANES, aligned
+from ..._native.simd import LANES, aligned
 from .._feasibility import model_of
 from .._system import FREE
 from ..instance import Instance

@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from .._native.blocks import behind, nothing
-from .._slots.definition import as_compiled
-from .._slots.plain import supplied
-from .._slots.rows import OnIndividuals
-from ..errors import InputError
-from ..individuals import SlicesCopy, write_genes
-from ..state import State
-from ..state.genomes import IndividualList
-from ._toolbox import Slots
+from ..._arrays import SlicesCopy
+from ..._native.blocks import data_of, nothing
+from ..._slots.definition import as_compiled
+from ..._slots.plain import supplied
+from ..._slots.rows import OnIndividuals
+from ...errors import InputError
+from ...individuals import write_genes
+from ...state import State
+from ...state.genomes import IndividualList
+from .._toolbox import Slots
 
 
 def on_individuals(slot: str, registered: Any, state: State, sample: Any) -> Any:
@@ -31,7 +32,7 @@ def on_individuals(slot: str, registered: Any, state: State, sample: Any) -> Any
 class Objects(IndividualList):
     def __init__(self, state: State, first: list[Any], slots: Slots) -> None:
         super().__init__(state.size, slots["clone"])
-        self.search = behind(state)
+        self.search = data_of(state)
         self.rows[: state.size] = map(self.copier, first)
         self.constrained = slots["violation"] is not None or self.search.rejecting
         self.constrained |= any(hasattr(individual, "violation") for individual in first)
@@ -40,6 +41,7 @@ class Objects(IndividualList):
         }
         if isinstance(first[0], np.ndarray) and not isinstance(first[0], SlicesCopy):
             self._parts["mate"] = functools.partial(_mate_without_views, self._parts["mate"])
+        self._mate_is_compiled = as_compiled("mate", slots["mate"]) is not None
         self._arity, self.copy = self.search.arity, self.share
         self.variation = {"clone": self._clone, "mate": self._mate}
         self.variation |= {slot: self._changer(slot) for slot in ("mutate", "repair")}
@@ -67,7 +69,13 @@ class Objects(IndividualList):
 
     def _mate(self, row: int) -> int:
         parents = self.rows[row : row + self._arity]
-        children = self._parts["mate"](*parents)
+        try:
+            children = self._parts["mate"](*parents)
+        except Exception as error:
+            if len(parents) > 2 and not self._mate_is_compiled:
+                question = "one for each argument without a value. Is a parameter unbound?"
+                error.add_note(f"mate gets {len(parents)} parents, {question}")
+            raise
         if type(children) not in (tuple, list) or not 0 < len(children) <= len(parents):
             raise InputError(f"mate must return a tuple of 1 to {len(parents)} children, got {children!r}")
         for k, child in enumerate(children):

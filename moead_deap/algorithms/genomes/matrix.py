@@ -1,26 +1,26 @@
 """Genomes as the rows of one matrix, which compiled parts vary in place."""
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, cast
 
 import numpy as np
 
-from .._native import bind, block_at, copy_vector
-from .._native.blocks import Block, Variable, behind, cell_of, nothing
-from .._slots.definition import as_compiled
-from .._slots.rows import Rows
-from ..archive import Archive, store_of
-from ..errors import InputError
-from ..individuals import as_genes, check_fit, clone, like, maker
-from ..state import State
-from ._toolbox import Slots
+from ..._native import bind, block_at, copy_vector
+from ..._native.blocks import Block, Variable, cell_of, data_of, nothing
+from ..._slots.definition import as_compiled
+from ..._slots.rows import Rows
+from ...archive import Archive, store_of
+from ...errors import InputError
+from ...individuals import as_genes, check_fit, clone, like, maker
+from ...state import State
+from .._toolbox import Slots
 
-CONTEXT: Any = None  # the types of `Rows` and `Companions`, filled in by `bind`
+CONTEXT: Any = None  # the types of `Rows` and `KeptIndividuals`, filled in by `bind`
 PARAMETERS: Any = None
 
 
-class Companions(Block):
+class KeptIndividuals(Block):
     """Whether individuals are `kept` with their rows, and the function that lets two rows `share` one."""
 
     kept = Variable()
@@ -39,22 +39,25 @@ class GeneMatrix:
     """With `keeps_objects`, the individual that a plain `evaluate` was given stays with its row, attributes and all."""
 
     def __init__(self, state: State, first: list[Any], genes: np.ndarray, slots: Slots, keeps_objects: bool) -> None:
-        self.search = search = behind(state)
+        self.search = search = data_of(state)
         self.constrained = slots["violation"] is not None or search.rejecting
         self.template = like(first[0], genes[0])
         self.genes = np.zeros((5 * state.size, genes.shape[1]), dtype=genes.dtype)
         self.genes[: state.size] = genes
         self.rows = Rows(self.genes, search.objectives, search.true_violations, state.rng, search.rejecting)
-        self.variation: dict[str, Any] = {"clone": bind(_copy, self.rows, Companions(kept=False, share=nothing))}
-        for slot in ("mate", "mutate", "repair"):
-            compiled = as_compiled(slot, slots[slot])
-            self.variation[slot] = compiled[0].bind(self.rows, compiled[1], state) if compiled else nothing
-        self.objects = Companions(kept=keeps_objects, share=self._share)
+        self.variation: dict[str, Any] = {"clone": bind(_copy, self.rows, KeptIndividuals(kept=False, share=nothing))}
+        self.variation |= {slot: self.bind(slot, slots[slot], state) for slot in ("mate", "mutate", "repair")}
+        self.objects = KeptIndividuals(kept=keeps_objects, share=self._share)
         self._kept = cell_of(self.objects, "kept")
         self.copy, self._make = bind(_copy, self.rows, self.objects), maker(self.template, self.genes)
         self._keeps_objects, self._has_attributes = keeps_objects, False
         self._objects: list[Any] = [None] * len(self.genes)
         self._vectors = list(self.genes) if keeps_objects else []
+
+    def bind(self, slot: str, registered: Any, state: State) -> Callable[[int], int]:
+        """A compiled part, or an empty slot, as a function of a row."""
+        compiled = as_compiled(slot, registered)
+        return compiled[0].bind(self.rows, compiled[1], state) if compiled else nothing
 
     def _share(self, target: int, source: int) -> None:
         self._objects[target] = self._objects[source]

@@ -41,9 +41,11 @@ class Options:
             raise unknown("option", name, names)
         return cls(**given)
 
-    def __post_init__(self) -> None:
+    def check_budget(self) -> None:
         if self.ngen is self.max_evaluations is self.max_seconds is self.callback is None:
             raise InputError("a run needs a budget: give ngen, max_evaluations, max_seconds or a callback")
+
+    def __post_init__(self) -> None:
         for name in ("ngen", "max_evaluations", "seed"):
             if getattr(self, name) is not None:
                 setattr(self, name, check_count(name, getattr(self, name)))

@@ -1,6 +1,6 @@
-"""The doorway of each slot.
+"""The adapter of each slot.
 
-The steps know solutions only by row number. An entry turns row numbers into the arguments of a part, calls the part
+The steps know solutions only by row number. An adapter turns row numbers into a part's arguments, calls the part
 and checks and stores what it returns. Each is compiled once per part, with the upper-case names below filled in; for a
 plain part on the state, the same text runs as Python. All take two blocks and integers and return an integer, so one
 compiled loop can call any of them.
@@ -12,15 +12,15 @@ import numpy as np
 
 from .._native import block_at, inlined, stack_vector
 from ..errors import InputError
-from .answers import count_children, handed_over, pair, store_genes, store_indices, store_objectives, total_violation
+from .results import count_children, handed_over, pair, store_genes, store_indices, store_objectives, total_violation
 
-CALL: Any = None  # the part, wrapped to take its slot's arguments, what the entry offers, and a block of parameters
-CONTEXT: Any = None  # the type of the first block: `Rows`, `Search` or `Desk`
+CALL: Any = None  # the part, wrapped to take its slot's arguments, what the slot injects, and a block of parameters
+CONTEXT: Any = None  # the type of the first block: `Rows`, `Search` or `SelectionBuffers`
 PARAMETERS: Any = None  # the type of the second block
 OBJECTIVES: Any = None  # how many there are
 FORGIVING: Any = None  # whether an evaluation that raises leaves NaN instead
 
-# What a scalarize entry is asked for, where the row number or the count would stand.
+# What a scalarize adapter is asked for, where the row number or the count would stand.
 INCUMBENTS = -1
 EVERYONE = -1
 
@@ -78,9 +78,10 @@ def scalarize(context: int, parameters: int, row: int, count: int) -> int:
             search.values[i] = CALL(point, weight, reference, nadir, inverse, i, bound)
     else:
         _rescale(search, search.objectives[row], point)
-        for i in range(search.size if count == EVERYONE else 0):
-            _take_columns(weights, inverses, i, weight, inverse)
-            scores[i] = CALL(point, weight, reference, nadir, inverse, i, bound)
+        if count == EVERYONE:
+            for i in range(search.size):
+                _take_columns(weights, inverses, i, weight, inverse)
+                scores[i] = CALL(point, weight, reference, nadir, inverse, i, bound)
         for k in range(count):
             _take_columns(weights, inverses, np.uint64(asked[k]), weight, inverse)
             scores[k] = CALL(point, weight, reference, nadir, inverse, asked[k], bound)
@@ -89,8 +90,8 @@ def scalarize(context: int, parameters: int, row: int, count: int) -> int:
 
 
 def select_subproblems(context: int, parameters: int) -> int:
-    desk = block_at(context, CONTEXT)
-    count = store_indices(CALL(_open(desk), block_at(parameters, PARAMETERS)), desk.order, len(desk.order))
+    buffers = block_at(context, CONTEXT)
+    count = store_indices(CALL(_open(buffers), block_at(parameters, PARAMETERS)), buffers.order, len(buffers.order))
     if count < 1:
         raise InputError(
             "select_subproblems must return 1 to N subproblems, each from 0 to N - 1, as select_batch must"
@@ -99,32 +100,32 @@ def select_subproblems(context: int, parameters: int) -> int:
 
 
 def select_parents(context: int, parameters: int, subproblem: int, k: int) -> int:
-    desk = block_at(context, CONTEXT)
-    parents, pool = pair(CALL(_open(desk), subproblem, k, block_at(parameters, PARAMETERS)))
-    if store_indices(parents, desk.parents, len(desk.pool)) != k:
+    buffers = block_at(context, CONTEXT)
+    parents, pool = pair(CALL(_open(buffers), subproblem, k, block_at(parameters, PARAMETERS)))
+    if store_indices(parents, buffers.parents, len(buffers.pool)) != k:
         raise InputError("select_parents must return k parents, each a subproblem from 0 to N - 1")
-    count = store_indices(pool, desk.pool, len(desk.pool))
+    count = store_indices(pool, buffers.pool, len(buffers.pool))
     if count < 0:
         raise InputError("select_parents must return a pool of at most N subproblems, each from 0 to N - 1")
     return count
 
 
 def select_replaced(context: int, parameters: int, child: int, pool_size: int) -> int:
-    desk = block_at(context, CONTEXT)
-    replaced = CALL(_open(desk), child, handed_over(desk.pool[:pool_size]), block_at(parameters, PARAMETERS))
-    count = store_indices(replaced, desk.chosen, len(desk.chosen))
+    buffers = block_at(context, CONTEXT)
+    replaced = CALL(_open(buffers), child, handed_over(buffers.pool[:pool_size]), block_at(parameters, PARAMETERS))
+    count = store_indices(replaced, buffers.chosen, len(buffers.chosen))
     if count < 0:
         raise InputError("select_replaced must return at most N subproblems, each from 0 to N - 1")
     return count
 
 
 def select_survivors(context: int, parameters: int, count: int) -> int:
-    desk = block_at(context, CONTEXT)
-    children = desk.search.list_children(desk.pool[:count])
-    survivors = CALL(_open(desk), handed_over(children), block_at(parameters, PARAMETERS))
-    if not desk.search.store_survivors(survivors, desk.chosen):
+    buffers = block_at(context, CONTEXT)
+    children = buffers.search.list_children(buffers.pool[:count])
+    survivors = CALL(_open(buffers), handed_over(children), block_at(parameters, PARAMETERS))
+    if not buffers.search.store_survivors(survivors, buffers.chosen):
         raise InputError("select_survivors must return one row for each subproblem, that of a parent or of a child")
-    return len(desk.chosen)
+    return len(buffers.chosen)
 
 
 def adapt(context: int, parameters: int) -> int:
@@ -133,16 +134,16 @@ def adapt(context: int, parameters: int) -> int:
 
 
 def learn(context: int, parameters: int, child: int) -> int:
-    desk = block_at(context, CONTEXT)
-    CALL(_open(desk), child, desk.search.gains[child], block_at(parameters, PARAMETERS))
+    buffers = block_at(context, CONTEXT)
+    CALL(_open(buffers), child, buffers.search.gains[child], block_at(parameters, PARAMETERS))
     return 0
 
 
 @inlined
-def _open(desk: Any) -> Any:
+def _open(buffers: Any) -> Any:
     """The state for a part, with all the room for answers free again."""
-    desk.search.room_used = 0
-    return desk.state
+    buffers.search.room_used = 0
+    return buffers.state
 
 
 @inlined

@@ -1,18 +1,25 @@
 """Checkpoints: the state of the search between two generations, and none of the user's functions."""
 
+import functools
 import hashlib
 import os
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._io import stored
-from .._slots.definition import as_compiled
-from ..archive import Archive, store_of
-from ..state import steering
-from . import _packing, _recheck
+from ..._io import stored
+from ..._io.files import PathLike
+from ..._slots.definition import as_compiled
+from ...archive import Archive, store_of
+from ...state import setters
+from ...state.search import Search
+from ..settings import RULES
+from . import packing, recheck
 
-KIND, VERSION = "moead_deap checkpoint", 2
+if TYPE_CHECKING:
+    from ..run import Run
+
+KIND, VERSION = "moead_deap checkpoint", 3
 Content = dict[str, Any]
 _WIDTH = "first number of genes"
 # Fields of `Search`. Of those by row, the rows that hold a solution are stored.
@@ -49,10 +56,10 @@ def _from_version_1(content: Content) -> Content:
 
 def rules_of(content: Content | None) -> str:
     """The release whose defaults a run has: that in which it began."""
-    return str(content["rules"]) if content else "1.1"
+    return str(content["rules"]) if content else RULES
 
 
-def setting_of(run: Any) -> dict[str, Any]:
+def identity_of(run: "Run") -> dict[str, Any]:
     """What must not change between saving and resuming, taken before the run starts. None stands for unknown."""
     search, hall = run.search, run.options.halloffame
     part = as_compiled("evaluate", run.slots["evaluate"])
@@ -66,38 +73,38 @@ def setting_of(run: Any) -> dict[str, Any]:
         "seed": run.options.seed,
         "instance": problem if problem and any(problem) else None,
         "kind of halloffame": "none" if hall is None else "Archive" if isinstance(hall, Archive) else "DEAP",
-        "choice of whether there is a violation": run.slots["violation"] is not None if run.engine.evaluates else None,
-        _WIDTH: _packing.width_of(run.first),
+        "choice of whether there is a violation": run.slots["violation"] is not None if run.plan.evaluates else None,
+        _WIDTH: packing.width_of(run.first),
     }
 
 
-def _held_rows(search: Any) -> list[int]:
+def _held_rows(search: Search) -> list[int]:
     return [*range(search.size + search.ready), *(3 * search.size + np.flatnonzero(search.filled)).tolist()]
 
 
-def save(run: Any) -> None:
+def save(run: "Run", path: PathLike) -> None:
     search, progress, rows = run.search, run.progress, _held_rows(run.search)
     hall = run.options.halloffame
     state = {name: getattr(search, name)[rows] for name in _BY_ROW}
     state |= {name: getattr(search, name) for name in (*_ARRAYS, *_NUMBERS, "weights", "neighbors_stale")}
     content = {
-        "rules": rules_of(run.stored),
-        "setting": run.setting,
+        "rules": run.plan.rules,
+        "setting": run.identity,
         "state": state | {"neighbors": search.neighbors[: 1 if search.neighbors_stale else None]},
         "progress": [progress.evaluations, run.initial_evaluations, progress.seconds, progress.mode],
         "streams": run.streams.capture(),
         "values": _values(search),
         "fraction": progress.fraction,
         "memories": search.memories.capture(),
-        "population": _packing.pack(run.genomes.individuals(rows)),
-        "halloffame": _packing.pack_hall(hall),
+        "population": packing.pack(run.genomes.individuals(rows)),
+        "halloffame": packing.pack_hall(hall),
         "numbering": store_of(hall).numbering() if isinstance(hall, Archive) and run.slots["improve"] else None,
-        "log": _packing.pack_log(run.logbook),
+        "log": packing.pack_log(run.logbook),
     }
-    stored.save(run.options.checkpoint, KIND, VERSION, content)
+    stored.save(path, KIND, VERSION, content)
 
 
-def _values(search: Any) -> list[Any]:
+def _values(search: Search) -> list[Any]:
     """The scalar values as they are and as a refresh would give them: these differ if `scalarize` changes with time."""
     present, flags = search.values.copy(), (search.settled, search.proposed)
     search.refresh()
@@ -105,7 +112,7 @@ def _values(search: Any) -> list[Any]:
     return [present, refreshed, flags[0]]
 
 
-def _restore_values(run: Any, content: Content) -> None:
+def _restore_values(run: "Run", content: Content) -> None:
     """The stored values hold unless `scalarize` is now another function."""
     search, fraction = run.search, run.search.fraction
     search.fraction = content["fraction"]
@@ -115,13 +122,16 @@ def _restore_values(run: Any, content: Content) -> None:
         search.values[:], _, search.settled = content["values"]
 
 
-def resume(run: Any, content: Content) -> None:
+def resume(run: "Run", content: Content) -> None:
     """Put a new run where its checkpoint left off."""
     options, progress = run.options, run.progress
-    _check_setting(run, content)
-    individuals = _packing.unpack(content["population"], run)
+    _check_identity(run, content)
+    unpack = functools.partial(
+        packing.unpack, template=run.first[0], path=options.checkpoint, may_unpickle=not run.engine.execution.compiled
+    )
+    individuals = unpack(content["population"])
     _check_width(run, content, individuals)
-    run.setting[_WIDTH] = content["setting"].get(_WIDTH)
+    run.identity[_WIDTH] = content["setting"].get(_WIDTH)
     progress.evaluations, run.initial_evaluations, progress.seconds, progress.mode = content["progress"]
     if options.ngen is options.max_evaluations is options.max_seconds is None:
         progress.fraction = content["fraction"]
@@ -129,29 +139,32 @@ def resume(run: Any, content: Content) -> None:
     run.search.memories.restore(content["memories"])
     _restore(run.search, content["state"], individuals)
     _restore_values(run, content)
-    _recheck.check_problem(run)  # before the log and the hall of fame, so that a refusal leaves the caller's alone
-    _packing.unpack_log(content["log"], run.logbook)
+    # This comes before the log and the hall of fame, so that a refusal leaves the caller's alone.
+    recheck.check_problem(run.plan, run.engine, run.streams, progress.seconds / max(progress.evaluations, 1))
+    packing.unpack_log(content["log"], run.logbook)
     if content["halloffame"] is not None:
-        _packing.refill_hall(options.halloffame, _packing.unpack(content["halloffame"], run))
+        packing.refill_hall(options.halloffame, unpack(content["halloffame"]))
+    if isinstance(options.halloffame, Archive):
+        store_of(options.halloffame).expect(run.search.signs)
     if content.get("numbering"):
         store_of(options.halloffame).renumber(content["numbering"])
     run.streams.restore(content["streams"])
 
 
-def _check_setting(run: Any, content: Content) -> None:
-    for name, value in run.setting.items():
+def _check_identity(run: "Run", content: Content) -> None:
+    for name, value in run.identity.items():
         if name != _WIDTH and value is not None and content["setting"][name] not in (None, value):
-            raise _packing.of_another(name, run)
+            raise packing.of_another(name, run.options.checkpoint)
 
 
-def _check_width(run: Any, content: Content, individuals: list[Any]) -> None:
+def _check_width(run: "Run", content: Content, individuals: list[Any]) -> None:
     """Genomes may grow, so the caller's may have the length that the run began with or that which it has reached."""
-    began, reached = content["setting"].get(_WIDTH), _packing.width_of(individuals)
-    if (began or reached) and run.setting[_WIDTH] not in (None, began, reached):
-        raise _packing.of_another("number of genes", run)
+    began, reached = content["setting"].get(_WIDTH), packing.width_of(individuals)
+    if (began or reached) and run.identity[_WIDTH] not in (None, began, reached):
+        raise packing.of_another("number of genes", run.options.checkpoint)
 
 
-def _restore(search: Any, state: Content, individuals: list[Any]) -> None:
+def _restore(search: Search, state: Content, individuals: list[Any]) -> None:
     for name in state.keys() & _NUMBERS:
         setattr(search, name, state[name])
     for name in state.keys() & _ARRAYS:
@@ -162,6 +175,6 @@ def _restore(search: Any, state: Content, individuals: list[Any]) -> None:
     for row, individual in zip(rows, individuals, strict=True):
         search.genomes.put(row, individual)
     if "weights" in state:
-        steering.lay_out(state["weights"], search.weights, search.columns, search.inverses, search.zero_weight)
+        setters.lay_out(state["weights"], search.weights, search.columns, search.inverses, search.zero_weight)
         search.resize_neighbors(state["neighbors"].shape[1])
         search.neighbors[:], search.neighbors_stale = state["neighbors"], state["neighbors_stale"]

@@ -6,15 +6,18 @@ from typing import Any
 import numpy as np
 from deap import base, tools
 
-from ..archive import Archive
+from ..archive import Archive, store_of
+from .genomes import Genomes
 
 _MOST_OBJECTIVES = 31  # that moocore compares
 _COMPARISONS = ("dominates", "__gt__", "__le__", "__eq__", "values")
 
 
-def offer(hall: Any, genomes: Any, first: int, stop: int) -> None:
+def offer(hall: Any, genomes: Genomes, first: int, stop: int) -> None:
     """Offer the feasible solutions among these rows. A subclass of a hall, or a user's own, gets them all."""
     search, kind = genomes.search, type(hall)
+    if isinstance(hall, Archive):
+        store_of(hall).expect(search.signs)
     if kind is Archive and genomes.offer_genes(hall, first, stop):
         return
     rows = first + np.flatnonzero(search.true_violations[first:stop] == 0)
@@ -30,7 +33,7 @@ def offer(hall: Any, genomes: Any, first: int, stop: int) -> None:
     hall.update(genomes.individuals(rows.tolist()))
 
 
-def _merge(front: Any, genomes: Any, rows: np.ndarray, weighted: np.ndarray) -> None:
+def _merge(front: Any, genomes: Genomes, rows: np.ndarray, weighted: np.ndarray) -> None:
     """What `ParetoFront.update` leaves, without its Python call for each pair of a child and a member."""
     import moocore
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from deap import creator, tools
 
-from ..archive import Archive, store_of
-from ..errors import InputError
-from ..individuals import as_matrix, has_one_type, like
+from ...archive import Archive, store_of
+from ...errors import InputError
+from ...individuals import as_matrix, has_one_type, like
 
 
 def pack(individuals: Sequence[Any]) -> dict[str, Any]:
@@ -44,12 +44,15 @@ def _pickled(individuals: Sequence[Any]) -> bytes:
         raise InputError(f"a checkpoint must pickle these individuals, and cannot ({error}); {advice}") from None
 
 
-def unpack(packed: dict[str, Any], run: Any) -> list[Any]:
+def unpack(packed: dict[str, Any], template: Any, path: Any, may_unpickle: bool) -> list[Any]:
+    """Individuals of the class of `template`. Unpickling can run code, so a run that cannot need it may not."""
+    if "pickle" in packed and not may_unpickle:
+        raise of_another("kind of individual", path)
     if "pickle" in packed:
-        return _unpickled(packed["pickle"].tobytes(), run)
-    if len(packed["genes"]) and not isinstance(run.first[0], list | np.ndarray | array.array):
-        raise of_another("kind of individual", run)
-    individuals = [like(run.first[0], genes) for genes in packed["genes"]]
+        return _unpickled(packed["pickle"].tobytes(), path)
+    if len(packed["genes"]) and not isinstance(template, list | np.ndarray | array.array):
+        raise of_another("kind of individual", path)
+    individuals = [like(template, genes) for genes in packed["genes"]]
     for individual, values, violation in zip(individuals, packed["weighted_values"], packed["violations"], strict=True):
         individual.fitness.wvalues = tuple(values.tolist())
         if violation is not None:
@@ -59,13 +62,11 @@ def unpack(packed: dict[str, Any], run: Any) -> list[Any]:
     return individuals
 
 
-def _unpickled(data: bytes, run: Any) -> list[Any]:
-    if run.logbook.execution.compiled:  # unpickling can run code, so a run that could not have needed it never does
-        raise of_another("kind of individual", run)
+def _unpickled(data: bytes, path: Any) -> list[Any]:
     try:
         return list(_Unpickler(io.BytesIO(data)).load())
     except (AttributeError, ImportError) as error:
-        raise InputError(f"{run.options.checkpoint}: its individuals need something that is gone: {error}") from None
+        raise InputError(f"{path}: its individuals need something that is gone: {error}") from None
 
 
 class _Unpickler(pickle.Unpickler):
@@ -84,8 +85,8 @@ def width_of(individuals: Sequence[Any]) -> int | None:
     return None if genes is None else genes.shape[1]
 
 
-def of_another(what: str, run: Any) -> InputError:
-    return InputError(f"{run.options.checkpoint}: this checkpoint is of a run with another {what}; name a new file")
+def of_another(what: str, path: Any) -> InputError:
+    return InputError(f"{path}: this checkpoint is of a run with another {what}; name a new file")
 
 
 def pack_hall(hall: Any) -> dict[str, Any] | None:

@@ -20,13 +20,13 @@ class _Twister(ctypes.Structure):
     )
 
 
-def get_twisters() -> list[tuple[Any, ...]]:
+def get_numba_rng() -> list[tuple[Any, ...]]:
     """For each: its position, its words, and the spare deviate or None."""
     found = [(_get(address), _Twister.from_address(address)) for address in (pointer() for pointer in _POINTERS)]
     return [(*words, twister.spare if twister.has_spare else None) for words, twister in found]
 
 
-def set_twisters(states: list[tuple[Any, ...]]) -> None:
+def set_numba_rng(states: list[tuple[Any, ...]]) -> None:
     for pointer, (index, words, *spare) in zip(_POINTERS, states, strict=False):
         _set(pointer(), (index, words))
         if spare and spare[0] is not None:

@@ -1,0 +1,118 @@
+"""The engine: it binds a toolbox's parts to a state, and the steps to those."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+from .._native import COMPILES, bind, block_at
+from .._native.blocks import Block, data_of, relink
+from .._slots.table import SLOTS
+from ..errors import InputError
+from ..individuals import as_matrix, has_one_type
+from ..schedules import GENERATIONAL, STEADY_STATE
+from ..state import State
+from ..state.buffers import SelectionBuffers
+from ..state.search import Search
+from . import steps
+from ._toolbox import Execution, arity, plain_slots
+from .evaluation import evaluator_for
+from .genomes import GeneMatrix, Genomes, Objects
+from .settings import Plan
+
+CONTEXT: Any = None  # the two blocks' types, filled in by `bind`
+PARAMETERS: Any = None
+_MEASURING = {"map", *(name for name, slot in SLOTS.items() if slot.kind == "measure")}
+_VARYING = {name for name, slot in SLOTS.items() if slot.kind in ("vary", "clone")}
+
+
+def _steady_state(context: int, parameters: int, budget: int) -> int:
+    search, parts = block_at(context, CONTEXT), block_at(parameters, PARAMETERS)
+    steps.begin(search, parts, 0, budget)
+    steps.steady_state(search, parts)
+    return steps.finish(search)
+
+
+def _generational(context: int, parameters: int, budget: int) -> int:
+    search, parts = block_at(context, CONTEXT), block_at(parameters, PARAMETERS)
+    steps.begin(search, parts, 1, budget)
+    steps.generational(search, parts)
+    return steps.finish(search)
+
+
+def _observe(context: int, parameters: int, first: int, stop: int) -> int:
+    block_at(context, CONTEXT).observe(first, stop)
+    return 0
+
+
+class Engine:
+    """The steps are machine code, which calls out to any plain part.
+
+    Attributes:
+        genomes: a `GeneMatrix` if the individuals are vectors of numbers and all that varies them is compiled,
+            else `Objects`.
+        evaluator: where children go for their values.
+        parts: what the steps get: each slot as a function of row numbers.
+    """
+
+    def __init__(self, state: State, first: list[Any], plan: Plan) -> None:
+        self.state, self.search = state, data_of(state)
+        search, slots, plain = self.search, plan.slots, plain_slots(plan.slots)
+        search.rejecting, search.arity = plan.options.on_invalid == "reject", _checked_arity(search, slots["mate"])
+        in_python = not plan.evaluates or bool(_MEASURING & {*plain})
+        genes = None if _VARYING & {*plain} else as_matrix(first)
+        if genes is None or (in_python and not has_one_type(first)):
+            self.genomes: Genomes = Objects(state, first, slots)
+            in_python = True
+        else:
+            self.genomes = GeneMatrix(state, first, genes, slots, in_python)
+        search.genomes = self.genomes
+        relink(search, "copy", self.genomes.copy)
+        self.evaluator = evaluator_for(state, self.genomes, plan, in_python)
+        buffers = SelectionBuffers(state)
+        self.parts = Block(
+            buffers=buffers,
+            cxpb=plan.options.cxpb,
+            mutpb=plan.options.mutpb,
+            reevaluate=plan.options.reevaluate,
+            evaluate=self.evaluator.evaluate_in_time if plan.options.max_seconds else self.evaluator.evaluate,
+            **{name: buffers.bind(name, slots[name]) for name, slot in SLOTS.items() if slot.kind == "state"},
+            **self.genomes.variation,
+        )
+        self.observe = bind(_observe, search, Block())
+        for mode in plan.modes:  # bound now, so that the run does not stop for it later
+            getattr(self, {STEADY_STATE: "steady_state", GENERATIONAL: "generational"}[mode])
+        cause = "evaluate" if not plan.evaluates else plain[0] if plain else "individual" if genes is None else None
+        self.execution = Execution(COMPILES and cause is None, cause)
+
+    @functools.cached_property
+    def steady_state(self) -> Callable[[int], int]:
+        """A generation of `steps.steady_state`. It takes the evaluations left, and returns those that it made."""
+        return bind(_steady_state, self.search, self.parts)
+
+    @functools.cached_property
+    def generational(self) -> Callable[[int], int]:
+        """The same for `steps.generational`."""
+        return bind(_generational, self.search, self.parts)
+
+    def place(self, row: int, individual: Any) -> None:
+        """Put an individual that did not come from breeding in a row, repair it, and mark it for evaluation."""
+        self.genomes.put(row, individual)
+        self.search.child = row
+        self.search.await_values(row)
+        self.parts.repair(row)
+
+    def take_values(self, row: int, individual: Any) -> None:
+        """Take the values that an individual came with. A `violation` part has the last word on its feasibility."""
+        self.search.write(row, individual)
+        self.evaluator.measure_violation(row, individual)
+        self.genomes.constrained |= bool(self.search.true_violations[row] > 0)
+
+
+def _checked_arity(search: Search, mate: Any) -> int:
+    parents, width = arity(mate), search.neighbors.shape[1]
+    if parents > width:
+        raise InputError(
+            f"mate takes {parents} parents, but a neighborhood holds {width} "
+            f"and the population {search.size}: raise neighborhood_size"
+        )
+    return parents
