@@ -2,6 +2,7 @@
 
 import doctest
 import importlib
+import inspect
 import pkgutil
 import re
 import shutil
@@ -72,10 +73,32 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"]({page.relative_to(ROOT).as_posix()}) |" not in readme] == []
 
 
+def test_the_files_that_contributors_are_sent_to_exist():
+    names = re.findall(r"`([\w/]+\.py|\w+/[\w/]*)`", (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8"))
+    assert [name for name in names if not (ROOT / name).exists() and not any(PACKAGE.rglob(name.rstrip("/")))] == []
+
+
 def public_objects():
     names = [f"moead_deap.{found.name}" for found in pkgutil.iter_modules([str(PACKAGE)]) if found.name[0] != "_"]
     modules = [moead_deap, *map(importlib.import_module, names)]
     return [(module.__name__, name, getattr(module, name)) for module in modules for name in module.__all__]
+
+
+def undocumented_parameters(thing):
+    """Those that the docstring's `Args` leaves out. Several may share a line, and a record may list `Attributes`."""
+    function = getattr(thing, "py_func", thing)
+    sections = re.findall(r"^(?:Args|Attributes):\n((?: .*\n?)+)", inspect.getdoc(function) or "", re.MULTILINE)
+    named = re.findall(r"\w+", " ".join(re.findall(r"^ {4}(\S[^:\n]*):", "".join(sections), re.MULTILINE)))
+    return [name for name in inspect.signature(function).parameters if name not in named]
+
+
+def test_every_public_callable_documents_its_parameters():
+    missing = {
+        f"{module}.{name}": undocumented_parameters(thing)
+        for module, name, thing in public_objects()
+        if callable(thing) and not (inspect.isclass(thing) and issubclass(thing, Exception | dict))
+    }
+    assert {name: parameters for name, parameters in missing.items() if parameters} == {}
 
 
 def test_the_site_builds_without_warnings_and_holds_every_public_name(tmp_path):
