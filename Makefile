@@ -28,9 +28,9 @@ test-python:
 test-oldest:
 	.ci/python python3.11 $(ENVS) oldest $(PYTEST) $(TESTS)
 
-# Windows' own Python, under Wine.
+# Windows' own Python, under Wine and in one process.
 test-windows:
-	.ci/windows $(ENVS)/windows $(PYTEST) $(TESTS)
+	.ci/windows $(ENVS)/windows -m pytest --verbose $(TESTS)
 
 lint: $(VENV)/.has-lint
 	$(VENV)/bin/ruff check .

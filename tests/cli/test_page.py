@@ -25,6 +25,8 @@ VALUE, RISK = "<b>value</b> &amp; $x$", "risk"
 
 @pytest.fixture(scope="module")
 def browser():
+    if os.environ.get("UNDER_WINE"):
+        pytest.skip("Playwright's driver does not start under Wine")
     with sync_playwright() as playwright:
         names = ("chromium", "chromium-browser", "google-chrome", playwright.chromium.executable_path)
         path = next(filter(None, map(shutil.which, names)), None)
