@@ -22,6 +22,7 @@ DIGESTS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:no feasible solution")
 @pytest.mark.parametrize(("preset", "problem"), DIGESTS)
 def test_a_released_preset_gives_the_released_population(preset, problem):
     toolbox = continuous.benchmark(problem).toolbox()

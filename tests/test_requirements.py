@@ -8,8 +8,6 @@ import sys
 from support import ROOT
 
 MODULE_OF = {"pillow": "PIL"}
-# loky ends its workers through psutil on Windows.
-USED_BY_A_DEPENDENCY = {"psutil"}
 FEATURES = ("dask", "pymoo", "tune")
 
 
@@ -40,4 +38,4 @@ def imported():
 
 
 def test_the_requirements_are_the_imports():
-    assert declared() | declared(*FEATURES) == imported() | USED_BY_A_DEPENDENCY
+    assert declared() | declared(*FEATURES) == imported()

@@ -85,7 +85,7 @@ def eaMOEAD(
         seed: fixes the run, `random` and `numpy.random` included, and leaves those as they were.
         on_invalid: "raise", or "reject" to count and skip evaluations that raise or give no finite values.
         stats, halloffame, verbose: as in `deap.algorithms.eaSimple`. The hall of fame sees feasible solutions only.
-        checkpoint: a file to resume from if it exists, and to write every `checkpoint_seconds` and at the end.
+        checkpoint, checkpoint_seconds: a file to resume from if it exists, and to write that often and at the end.
             The budgets count from the start of the first call.
         checkpoint_checks: how many stored solutions to evaluate again on resuming, outside the budgets, to see that
             the problem is still the same.

@@ -150,6 +150,8 @@ def _make(key: str, choice: Choice, supplies: dict[str, Any]) -> Any:
 
 def _describe(registered: Any) -> str:
     thing, _, keywords = unwrap(registered)
+    if thing is map:  # its signature depends on the version of Python, which must not change a study's settings
+        return "map()"
     if dataclasses.is_dataclass(thing):
         return _call_text(type(thing).__name__, vars(thing))
     if not hasattr(thing, "__name__"):

@@ -117,7 +117,7 @@ class Instance:
     def _demands(self) -> list[str]:
         limits = zip(self.constraint_names, self.capacities.tolist(), strict=True)
         names = [f"the limit {name}={str(capacity).removesuffix('.0')}" for name, capacity in limits]
-        return names + [rule.name for rule in self.rules]
+        return names + [rule.wording or rule.name for rule in self.rules]
 
     @functools.cached_property
     def _whole_system(self) -> System:

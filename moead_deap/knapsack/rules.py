@@ -29,6 +29,8 @@ class Rule:
     >>> Rule("item 3 needs item 7", {3: 1, 7: -1}, at_most=0)
     """
 
+    wording = ""  # what messages call it, if not by its name
+
     def __init__(
         self,
         name: str,

@@ -14,7 +14,7 @@ from ...knapsack.formats import Source
 from ...knapsack.instance import Instance
 from ...knapsack.rules import Rule
 from ._lookup import Cells, Lookup
-from ._spelling import option
+from ._spelling import as_flags, option
 
 _RANGE = re.compile(r"\s*([0-9]{0,15})\s*(\.\.)?\s*([0-9]{0,15})\s*")
 
@@ -93,7 +93,7 @@ class _Reader:
         cells = self.lookup.cells
         column = cells.column(given.subject)
         header, amounts = cells.headers[column], cells.amounts[column]
-        rule = Rule(str(given), amounts, at_least=cells.bound(column, given.value))
+        rule = _rule(given, amounts, at_least=cells.bound(column, given.value))
         self.totals[header] = np.array(amounts)
         self._add(given, f"the sum of {header} is at least {rule.at_least}", rule)
 
@@ -109,18 +109,18 @@ class _Reader:
             return
         groups = self.lookup.groups(column)
         sizes = _listed([f"{name} ({len(items)})" for name, items in groups.items()], 40)
-        rules = (span.rule(f"{given} ({name})", items) for name, items in groups.items())
+        rules = (span.rule(given, items, f" ({name})") for name, items in groups.items())
         self._add(given, f"{span} from each of {counted(len(groups), 'group')}: {sizes}", *rules)
 
     def include(self, given: Stated) -> None:
         items = self.lookup.items(given.subject)
         meaning = f"{self.names[items[0]]} is in" if len(items) == 1 else f"all of {self._some(items)}"
-        self._add(given, meaning, Rule(str(given), dict.fromkeys(items, 1), at_least=len(items)))
+        self._add(given, meaning, _rule(given, dict.fromkeys(items, 1), at_least=len(items)))
 
     def exclude(self, given: Stated) -> None:
         items = self.lookup.items(given.subject)
         meaning = f"{self.names[items[0]]} is out" if len(items) == 1 else f"none of {self._some(items)}"
-        self._add(given, meaning, Rule(str(given), dict.fromkeys(items, 1), at_most=0))
+        self._add(given, meaning, _rule(given, dict.fromkeys(items, 1), at_most=0))
 
     def requires(self, given: Stated) -> None:
         for item, others in self._references(given).items():
@@ -165,8 +165,8 @@ class _Range(NamedTuple):
         most = most if dots else least
         return cls(int(least or 0), int(most) if most else math.inf)
 
-    def rule(self, name: object, items: Iterable[int]) -> Rule:
-        return Rule(str(name), dict.fromkeys(items, 1), at_least=self.least, at_most=self.most)
+    def rule(self, given: Stated, items: Iterable[int], group: str = "") -> Rule:
+        return _rule(given, dict.fromkeys(items, 1), group, at_least=self.least, at_most=self.most)
 
     def __str__(self) -> str:
         if self.least == self.most:
@@ -185,3 +185,11 @@ def _range_text(value: Any) -> str:
 
 def _listed(words: Sequence[str], most: int) -> str:
     return "; ".join(words[:most]) + f"; and {len(words) - most} more" * (len(words) > most)
+
+
+def _rule(given: Stated, amounts: Any, group: str = "", **bounds: float) -> Rule:
+    """Its name is the flag that gives it, whoever asks. Messages use the caller's own words."""
+    with as_flags():
+        rule = Rule(f"{given}{group}", amounts, **bounds)
+    rule.wording = f"{given}{group}"
+    return rule
