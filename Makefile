@@ -47,5 +47,5 @@ $(VENV)/bin/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.has-%: setup.cfg | $(VENV)/bin/python
-	$(VENV)/bin/python -m pip install --quiet --no-compile --editable ".$(if $(filter-out core,$*),[$*])"
+	$(VENV)/bin/python -m pip install --quiet --editable ".$(if $(filter-out core,$*),[$*])"
 	touch $@

@@ -182,6 +182,7 @@ def test_12_an_exact_budget_of_evaluations(toolbox, schedule):
     assert len(calls) == 1000
 
 
+@pytest.mark.filterwarnings("ignore:.*has no effect")
 @pytest.mark.parametrize("name", scalarizing.__all__)
 def test_13_every_combination_improves_on_the_first_population(toolbox, name):
     toolbox.register("scalarize", getattr(scalarizing, name))

@@ -132,6 +132,7 @@ def test_fraction_is_the_share_spent_before_the_generation(toolbox, budget):
     assert seen == [0, 0.25, 0.5, 0.75]
 
 
+@pytest.mark.filterwarnings("ignore:.*has no effect")
 @pytest.mark.parametrize("schedule", [schedules.SteadyState(), schedules.Generational()])
 def test_learn_hears_of_each_child_and_the_gains_add_up(toolbox, schedule):
     heard, outcomes = [], {}

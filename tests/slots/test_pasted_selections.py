@@ -16,6 +16,7 @@ from moead_deap.selection import MERIT, selMates, selScalarUnique
 """
 
 
+@pytest.mark.filterwarnings("ignore:.*has no effect")
 @pytest.mark.parametrize("name", selection.__all__)
 def test_a_pasted_selection_gives_the_same_run(toolbox, tmp_path, name):
     built_in = getattr(selection, name)
