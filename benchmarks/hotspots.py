@@ -18,20 +18,20 @@ CASES = {"`moead`, 2": ("moead", 2), "`moead`, 8": ("moead", 8), "`moead-gen`, 8
 
 def profiled(preset, objectives):
     from moead_deap import eaMOEAD, knapsack, presets, weights
-    from moead_deap._native import jit
+    from moead_deap._native import builds, cache, jit
 
-    starts, compile_function = {}, jit._compile
+    starts, take = {}, jit._built
 
-    def compile_and_note(function, arguments, cache):
-        result = compile_function(function, arguments, cache=False)  # cached code cannot be listed
-        call = function.__globals__.get("CALL")
-        name = call.__globals__["part"].__name__ if call else function.__name__
-        starts[result.library.get_pointer_to_function(result.fndesc.llvm_func_name)] = name
+    def take_and_note(result):
+        call = result.type_annotation.func_id.func.__globals__.get("CALL")
+        name = call.__globals__["part"].__name__ if call else result.type_annotation.func_id.func.__name__
+        starts[take(result).address] = name
         listing = result.library.get_asm_str().partition(".Lfunc_end0")[0]
         print(name, len(re.findall(r"^.*%[yz]mm.*$", listing, re.MULTILINE)))
-        return result
+        return take(result)
 
-    jit._compile = compile_and_note
+    # Only code that is compiled in this process can be listed.
+    jit._built, cache.read, builds._MOST_WORKERS = take_and_note, lambda name: None, 0
     toolbox = knapsack.make_toolbox(knapsack.generate(500, int(objectives)))
     options = presets.apply(preset, toolbox)
     for seed in range(8):

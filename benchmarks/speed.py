@@ -7,7 +7,7 @@ Contestants take turns, on one core each, and the median of the rounds counts. I
 
 import os
 
-os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = os.environ["MOEAD_DEAP_WAIT"] = "1"
 
 import compileall
 import functools
@@ -305,12 +305,12 @@ def start_up():
         times = race(
             7,
             floor=lambda: wall_time("-c", "import numba, deap.tools"),
-            ours=lambda: wall_time("-c", "import moead_deap"),
+            ours=lambda: wall_time("-c", "from moead_deap import eaMOEAD"),
             second=lambda: wall_time(*solve),
             **{name: functools.partial(wall_time, path) for name, path in scripts.items()},
         )
         times["first"] = wall_time(*solve, NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=folder))
-    works = {"ours": "`import moead_deap`", "second": "`solve --generations 0`", "first": "The same, the first time"}
+    works = {"ours": "Importing `eaMOEAD`", "second": "`solve --generations 0`", "first": "The same, the first time"}
     for name, work in works.items():
         row(work, times[name], "`import numba, deap.tools`", times["floor"], at_most=True, unit="s")
     row("A second process with a user's compiled part", times["own"], "built-in parts", times["built_in"], True, "s")

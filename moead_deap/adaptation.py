@@ -27,7 +27,7 @@ def _checked(state: State, memory: Memory, **parameters: Any) -> dict[str, Any]:
     return {"memory": memory} | {name: checks.get(name, check_probability)(name, x) for name, x in parameters.items()}
 
 
-@builtin("learn", _checked)
+@builtin("learn", _checked, python=False)
 def keep_elite(state: State, child: int, gain: float, memory: Any = ELITE) -> None:
     """Keep the non-dominated feasible children in the spare rows, from the `start` of `adjust_weights` on.
 
@@ -41,7 +41,7 @@ def keep_elite(state: State, child: int, gain: float, memory: Any = ELITE) -> No
         _offer(state, child, memory)
 
 
-@builtin("adapt", _checked)
+@builtin("adapt", _checked, python=False)
 def adjust_weights(
     state: State, start: float = 0.8, period: int = 100, share: float = 0.05, memory: Any = ELITE
 ) -> None:
@@ -170,7 +170,7 @@ def _loneliest(objectives: np.ndarray, rows: np.ndarray, points: np.ndarray, pre
     return best
 
 
-@builtin("learn", _checked)
+@builtin("learn", _checked, python=False)
 def credit_operator(state: State, child: int, gain: float, memory: Any = BANDIT) -> None:
     """Credit a child's gain to the operator that `variation.cxBandit` made it with, in a window of N / 2 children.
 
@@ -186,7 +186,7 @@ def credit_operator(state: State, child: int, gain: float, memory: Any = BANDIT)
         memory.count += 1
 
 
-@builtin("adapt", _checked)
+@builtin("adapt", _checked, python=False)
 def push_and_pull(
     state: State,
     threshold: float = 0.001,

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ._native import inlined, kernel
+from ._native import in_python, inlined, kernel
 from .errors import InputError
 
 __all__ = ["ranks", "thin"]
@@ -29,9 +29,27 @@ def ranks(points: np.ndarray, violations: np.ndarray) -> np.ndarray:
     Raises:
         InputError: if their lengths differ.
     """
-    count = len(points)
-    if len(violations) != count:
+    if len(violations) != len(points):
         raise InputError("ranks needs a violation for each point")
+    return _ranks(points, violations)
+
+
+def _ranks_at_once(points: np.ndarray, violations: np.ndarray) -> np.ndarray:
+    count, result = len(points), np.empty(len(points), dtype=np.int64)
+    for rows in np.array_split(np.arange(count), count // 500 + 1):  # so that the tables stay small
+        better, worse = np.zeros((len(rows), count), dtype=bool), violations != violations[rows, None]
+        for column in points.T:
+            better |= column < column[rows, None]
+            worse |= column > column[rows, None]
+        repeats = (~(better | worse) & (np.arange(count) < rows[:, None])).sum(axis=1)
+        closer = (violations < violations[rows, None]).sum(axis=1)
+        result[rows] = (closer * count + repeats) * count + (better & ~worse).sum(axis=1)
+    return result
+
+
+@in_python(_ranks_at_once)
+def _ranks(points: np.ndarray, violations: np.ndarray) -> np.ndarray:
+    count = len(points)
     columns, result = np.ascontiguousarray(points.T), np.empty(count, dtype=np.int64)
     sides = np.empty(count, dtype=np.int64)  # bit 0: better in some objective; bit 1: worse in some
     for p in range(count):
@@ -96,7 +114,17 @@ def _on_grid(points: np.ndarray) -> np.ndarray:
     return grid
 
 
-@inlined
+def _box_at_once(grid: np.ndarray, p: int, behind: np.ndarray) -> float:
+    gaps = grid - grid[:, p : p + 1]
+    np.maximum.reduce(gaps, out=behind)
+    behind[p], volume = _GONE, 1.0
+    sides = np.minimum.reduce(np.where(gaps == behind, gaps, _GONE), axis=1)
+    for side, own in zip(sides.tolist(), grid[:, p].tolist(), strict=True):
+        volume *= max(min(side, 2 * _UNIT - own), 0) / _UNIT
+    return volume
+
+
+@in_python(_box_at_once)
 def _box(grid: np.ndarray, p: int, behind: np.ndarray) -> float:
     for q in range(len(behind)):
         behind[q] = grid[0, q] - grid[0, p]

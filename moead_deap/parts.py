@@ -166,6 +166,10 @@ def compiled(slot: str) -> Callable[[Callable[..., Any]], Part]:
     return decorate
 
 
-def builtin(slot: str, prepare: Prepare | None = None) -> Callable[[Callable[..., Any]], Part]:
-    """`compiled` for our own parts. `prepare` checks their parameters, and the tests check their indices."""
-    return lambda function: Part(Definition(slot, function, prepare, built_in=True))
+def builtin(slot: str, prepare: Prepare | None = None, python: bool = True) -> Callable[[Callable[..., Any]], Part]:
+    """`compiled` for our own parts. `prepare` checks their parameters, and the tests check their indices.
+
+    With `python` a part may run in Python until its machine code is ready. It must then give the same bits there,
+    which `**` with a whole exponent above 2, NumPy's long sums and its own `sin` or `exp` need not.
+    """
+    return lambda function: Part(Definition(slot, function, prepare, built_in=True, python=python))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from ._native import by_type, get_numba_rng, inlined, kernel, method_of, set_numba_rng
+from ._native import by_type, get_numba_rng, inlined, method_of, set_numba_rng
 from ._native.blocks import Block
 
 __all__ = ["Generator"]
@@ -26,11 +26,6 @@ def _uniform(word: np.ndarray) -> float:
     return np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
 
 
-@kernel
-def _uniform_from_python(word: np.ndarray) -> float:
-    return _uniform(word)
-
-
 class Generator(Block):
     """Random numbers that are the same in Python and in compiled code.
 
@@ -40,10 +35,15 @@ class Generator(Block):
 
     def __init__(self, seed: int) -> None:
         super().__init__(_word=np.array([seed % 2**64], dtype=np.uint64))
+        self._as_int = self._word.data
 
     def random(self) -> float:
         """A float in [0, 1)."""
-        return _uniform_from_python(self._word)
+        word = self._as_int  # `_uniform` again, since Python's own integers are several times faster than NumPy's
+        bits = word[0] = (word[0] + 0x9E3779B97F4A7C15) & 0xFFFFFFFFFFFFFFFF
+        bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9 & 0xFFFFFFFFFFFFFFFF
+        bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EB & 0xFFFFFFFFFFFFFFFF
+        return float((bits ^ (bits >> 31)) >> 11) * 2.0**-53
 
     @method_of("Generator")
     def integers(self, stop: int) -> int:

@@ -7,12 +7,11 @@ Each function returns the scalar value of its formula.
 A parameter out of range raises `InputError`, when the run starts or when Python calls the part.
 """
 
-import math
 from typing import Any
 
 import numpy as np
 
-from ._native import inlined
+from ._native import in_python, inlined
 from .errors import check_number, check_positive
 from .parts import builtin
 
@@ -114,17 +113,23 @@ def inverted_pbi(objectives: Vector, weight: Vector, reference: Vector, nadir: V
     return theta * across - along
 
 
-@inlined
+# In Python the parts get all subproblems at once, with a column for each in place of a vector.
+@in_python(lambda a, b: np.where(a > b, a, b) if isinstance(a, np.ndarray) else a if a > b else b)
 def _larger(a: float, b: float) -> float:
     """`max` as one instruction; the built-in spends more on NaN."""
     return a if a > b else b
+
+
+@in_python(lambda weight, instead: np.where(weight > 0, weight, instead))
+def _unless_zero(weight: float, instead: float) -> float:
+    return weight if weight > 0 else instead
 
 
 @inlined
 def _tchebycheff(objectives: Vector, weight: Vector, reference: Vector, zero_weight: float) -> float:
     worst = 0.0
     for j in range(len(objectives)):
-        worst = _larger((weight[j] if weight[j] > 0 else zero_weight) * abs(objectives[j] - reference[j]), worst)
+        worst = _larger(_unless_zero(weight[j], zero_weight) * abs(objectives[j] - reference[j]), worst)
     return worst
 
 
@@ -139,4 +144,4 @@ def _project(tip: Vector, tail: Vector, direction: Vector) -> tuple[float, float
     for j in range(len(tip)):
         offset = tip[j] - tail[j] - steps * direction[j]
         across += offset * offset
-    return steps * math.sqrt(square), math.sqrt(across)
+    return steps * np.sqrt(square), np.sqrt(across)

@@ -92,11 +92,12 @@ def selByMerit(
     if not state.generational:
         return selMates(state, subproblem, k, 0.9, False)
     parents, costs, weights = np.full(k, -1), merit.cost, state.weights
-    at_end = state.rng.random() < ends
+    rng, size, violations = state.rng, state.size, state.violations
+    at_end = rng.random() < ends
     if at_end:
-        values, end = state.objectives[:, state.rng.integers(weights.shape[1])], 0
-        for i in range(state.size):
-            if (state.violations[i], values[i], costs[i]) < (state.violations[end], values[end], costs[end]):
+        values, end = state.objectives[:, rng.integers(weights.shape[1])], 0
+        for i in range(size):
+            if (violations[i], values[i], costs[i]) < (violations[end], values[end], costs[end]):
                 end = i
         parents[0] = end
     for place in range(int(at_end), k):
@@ -104,7 +105,7 @@ def selByMerit(
         for _ in range(3 if at_end else 1):
             winner, entrants, distance = -1, 0, 0.0
             while entrants < tournament:
-                rival, free = state.rng.integers(state.size), True
+                rival, free = rng.integers(size), True
                 for earlier in range(place):
                     free &= parents[earlier] != rival
                 winner = rival if free and (winner < 0 or costs[rival] < costs[winner]) else winner
@@ -209,7 +210,7 @@ def selSpread(state: State, children: np.ndarray, merit: Any = MERIT) -> np.ndar
         for i in range(size):
             merit.weights[i, j] = min(max(distances[i] * scale, 1e-12), 1e300)
     for vector in merit.weights:
-        vector /= vector.sum()
+        vector /= sum(vector)  # in order, which NumPy's own sum is not
     state.set_weights(merit.weights)
     return survivors
 

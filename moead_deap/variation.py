@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from ._native import by_type, inlined, swap_lanes, trailing_zeros
+from ._native import by_type, in_python, inlined, swap_lanes, trailing_zeros
 from ._native.blocks import Block
 from ._native.simd import LANES
 from ._slots.rows import Rows
@@ -78,7 +78,7 @@ def _per_log_by_type(indpb: Any, size: Any) -> Any:
 
 def per_gene(bound: Any, size: int) -> Any:
     """A bound as a vector. It is one already, unless another compiled part is the caller."""
-    return np.full(size, float(bound)) if np.ndim(bound) == 0 else bound
+    return bound if isinstance(bound, np.ndarray) or np.ndim(bound) else np.full(size, float(bound))
 
 
 @by_type(per_gene)
@@ -146,15 +146,22 @@ def cxSimulatedBinary(
         low, up: the bounds, each a number or one per gene.
         eta, indpb: the distribution index, from 0 up, and the probability per gene.
     """
-    lower, upper = per_gene(low, len(first)), per_gene(up, len(first))
+    lower, upper = _numbers(per_gene(low, len(first))), _numbers(per_gene(up, len(first)))
+    ours, theirs = _numbers(first), _numbers(second)
     for i in range(len(first)):
-        a, b = clipped(first[i], lower[i], upper[i]), clipped(second[i], lower[i], upper[i])
+        a, b = clipped(ours[i], lower[i], upper[i]), clipped(theirs[i], lower[i], upper[i])
         if rng.random() < indpb and abs(a - b) > 1e-14 * (upper[i] - lower[i]):
             draw, middle, half = rng.random(), 0.5 * (a + b), 0.5 * abs(a - b)
             below = middle - half * _spread_factor(draw, (middle - lower[i]) / half, eta)
             above = middle + half * _spread_factor(draw, (upper[i] - middle) / half, eta)
             a, b = (below, above) if rng.random() < 0.5 else (above, below)
-        first[i], second[i] = clipped(a, lower[i], upper[i]), clipped(b, lower[i], upper[i])
+        ours[i], theirs[i] = clipped(a, lower[i], upper[i]), clipped(b, lower[i], upper[i])
+
+
+@in_python(lambda vector: vector.data)
+def _numbers(vector: np.ndarray) -> np.ndarray:
+    """The vector, whose entries Python then reads as its own floats, which are much faster than NumPy's."""
+    return vector
 
 
 @inlined
@@ -271,8 +278,7 @@ def mutPolynomial(genes: Genes, rng: Generator, low: Any, up: Any, eta: float = 
         eta, indpb: the distribution index, from 0 up, and the probability per gene.
     """
     lower, upper = per_gene(low, len(genes)), per_gene(up, len(genes))
-    for i in range(len(genes)):
-        genes[i] = clipped(genes[i], lower[i], upper[i])
+    clip_all(genes, lower, upper)
     per_log = _per_log(indpb, len(genes))
     i = _gap(rng, per_log, len(genes))
     while i < len(genes):
@@ -283,6 +289,17 @@ def mutPolynomial(genes: Genes, rng: Generator, low: Any, up: Any, eta: float = 
             step = 1.0 - (draw + (1.0 - draw) * far) ** (1.0 / (eta + 1.0))
             genes[i] = clipped(genes[i] + sign * step * width, lower[i], upper[i])
         i += 1 + _gap(rng, per_log, len(genes))
+
+
+def _clip_at_once(genes: Genes, lower: np.ndarray, upper: np.ndarray) -> None:
+    raised = np.where(genes > lower, genes, lower)
+    genes[:] = np.where(raised < upper, raised, upper)
+
+
+@in_python(_clip_at_once)
+def clip_all(genes: Genes, lower: np.ndarray, upper: np.ndarray) -> None:
+    for i in range(len(genes)):
+        genes[i] = clipped(genes[i], lower[i], upper[i])
 
 
 @inlined

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ._native import kernel
+from ._native import in_python, kernel
 from .errors import InputError, check_count, check_positive, check_probability
 
 __all__ = ["around", "layered", "neighborhoods", "paper_size", "random_uniform", "riesz", "simplex_lattice", "spread"]
@@ -162,6 +162,21 @@ def neighborhoods(weights: Any, size: int | None = None) -> np.ndarray:
 
 @kernel
 def _find_nearest(columns: np.ndarray, tolerance: float, nearest: np.ndarray, distances: np.ndarray) -> None:
+    _sort_nearest(columns, tolerance, nearest, distances)
+
+
+def _sort_at_once(columns: np.ndarray, tolerance: float, nearest: np.ndarray, distances: np.ndarray) -> None:
+    count, size = nearest.shape
+    for rows in np.array_split(np.arange(count), count // 200 + 1):  # so that the tables stay small
+        table = np.sqrt(sum((column - column[rows, None]) ** 2 for column in columns))
+        table[np.arange(len(rows)), rows] = -np.inf
+        order = table.argsort(axis=1)
+        steps = np.diff(np.take_along_axis(table, order, axis=1), axis=1, prepend=np.inf) > tolerance
+        nearest[rows] = np.sort(steps.cumsum(axis=1) * count + order, axis=1)[:, :size] % count
+
+
+@in_python(_sort_at_once)
+def _sort_nearest(columns: np.ndarray, tolerance: float, nearest: np.ndarray, distances: np.ndarray) -> None:
     """An insertion sort into each row. It starts at the vector's own index, since near ones mostly lie near there."""
     count, size = nearest.shape
     for i in range(count):

@@ -1,6 +1,7 @@
 import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("MOEAD_DEAP_WAIT", "1")  # so that it is the machine code that is tested; `native/` has the rest
 
 import pytest
 from hypothesis import HealthCheck, settings

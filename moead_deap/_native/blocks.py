@@ -29,18 +29,30 @@ class Built(NamedTuple):
 
 
 class Call(functools.partial[int]):
-    """A function of integers with its first two arguments bound: two blocks, or in machine code their addresses."""
+    """A function of integers with its first two arguments bound: two blocks, or in machine code their addresses.
 
-    words: tuple[int, ...] | None = None
+    Attributes:
+        address: of its machine code; 0 while it runs in Python.
+        fields: where blocks hold that address, each as a view of one word.
+    """
+
+    address: int
     blocks: tuple["Shared", "Shared"]
+    fields: list[np.ndarray]
 
     @classmethod
     def of(cls, built: Built, context: "Shared", parameters: "Shared") -> "Call":
-        if not built.address:
-            return cls(built.function, context, parameters)
-        call = cls(built.function, context._address, parameters._address)
-        call.words, call.blocks = (built.address, *call.args), (context, parameters)
+        arguments = (context._address, parameters._address) if built.address else (context, parameters)
+        call = cls(built.function, *arguments)
+        call.address, call.blocks, call.fields = built.address, (context, parameters), []
         return call
+
+    def switch_to(self, built: Built) -> None:
+        """Take machine code in place of Python. The old function may be running, so it is kept."""
+        attributes = vars(self) | {"address": built.address, "replaced": (self.func, self.args)}
+        self.__setstate__((built.function, tuple(block._address for block in self.blocks), {}, attributes))  # type: ignore[attr-defined]
+        for field in self.fields:
+            field[0] = built.address
 
 
 class Constant(int):
@@ -71,6 +83,9 @@ class Shared:
 
     def __setattr__(self, name: str, value: Any) -> None:
         declared = getattr(type(self), name, None)
+        if type(declared) is Variable:
+            self._cells[name][0] = value
+            return
         if name in vars(self).get("_fixed", ()) or (declared is not None and not hasattr(declared, "__set__")):
             raise AttributeError(f"{type(self).__name__}.{name} cannot be assigned")
         super().__setattr__(name, value)
@@ -114,6 +129,8 @@ class Block(Shared):
             layouts[name] = (name, layout, len(words))
             words += encoded
         table = np.array(words or [0], dtype=np.int64)
+        for name, _, offset in layouts.values():
+            _follow(fields[name], table, offset)
         cells = {
             name: table[offset : offset + 1].view(layout[0]).data
             for name, layout, offset in layouts.values()
@@ -201,7 +218,14 @@ def relink(block: Block, name: str, value: Callable[..., Any] | Movable) -> None
     if not any(kept is owner for kept in block._alive):
         block._alive.extend([_held(value) if owner is None else owner, _pin(value)])
     block._words[offset : offset + len(words)] = words
+    _follow(value, block._words, offset)
     vars(block)[name] = _held(value)
+
+
+def _follow(value: Any, table: np.ndarray, offset: int) -> None:
+    """Let a function that still runs in Python write its address here once it has one."""
+    if isinstance(value, Call) and not value.address:
+        value.fields.append(table[offset : offset + 1])
 
 
 def read_only(array: np.ndarray) -> np.ndarray:
@@ -241,9 +265,9 @@ def _encode(value: Any, access: str) -> tuple[Layout, list[int]]:
         return ("float", access), [int(np.float64(value).view(np.int64))]
     if value is None:
         return ("none",), []
-    if callable(value):  # machine code and its two blocks, or no machine code and a Python object
-        native = value.words if isinstance(value, Call) else None
-        return ("call",), list(native or (0, 0 if value is nothing else id(value), 0))
+    if callable(value):  # machine code and its two blocks, and the object to call while there is none
+        native = [value.address, *(block._address for block in value.blocks)] if isinstance(value, Call) else [0] * 3
+        return ("call",), [*native, 0 if value is nothing else id(value)]
     raise TypeError(f"a {type(value).__name__} cannot be shared with compiled code")
 
 

@@ -1,20 +1,14 @@
-"""Everything that `_native` offers, in plain Python. A run then gives the same result, hundreds of times slower."""
+"""The compiler's building blocks in plain Python: for a function that has no machine code yet, or never will."""
 
-import functools
 import operator
-import time
-import types
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numpy as np
 
-from .blocks import Built, Layout
 from .simd import LANES
 
 F = TypeVar("F", bound=Callable[..., Any])
-
-clock = time.perf_counter
 
 
 def inlined(function: F) -> F:
@@ -34,20 +28,6 @@ def callee(function: Callable[..., Any], checked: bool, original: Any = None) ->
 
 def is_jitable(function: Any) -> bool:
     return False
-
-
-def kernel(function: F) -> F:
-    """Machine code lets whole numbers wrap and floats overflow without a warning."""
-    return cast(F, functools.wraps(function)(np.errstate(all="ignore")(function)))
-
-
-def interpreted(entry: Callable[..., int], **constants: Any) -> Built:
-    """An entry as Python. It takes the two blocks themselves in place of their addresses."""
-    return Built(types.FunctionType(entry.__code__, {**entry.__globals__, "block_at": block_at, **constants}))
-
-
-def build_entry(entry: Callable[..., int], context: Layout, parameters: Layout, key: Any, **constants: Any) -> Built:
-    return Built(np.errstate(all="ignore")(interpreted(entry, **constants).function))
 
 
 def block_at(block: Any, kind: Any) -> Any:

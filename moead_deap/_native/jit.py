@@ -1,47 +1,30 @@
-"""Compiling on first use, with a disk cache that is safe to share and optional to have."""
+"""Calling numba: compiling a function, and turning the result into bytes and back."""
 
-import functools
-import hashlib
-import time
+import pickle
 import types
-import warnings
 from collections.abc import Callable
-from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
-import llvmlite.binding
 import numba
-import numpy as np
-from numba.core import callconv
-from numba.core.caching import Cache
+from numba import extending
+from numba.core import callconv, serialize
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
+from numba.core.compiler import Compiler, CompileResult
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 from numba.core.typing.templates import builtin_registry
 from numba.cpython import hashing  # noqa: F401 (it defines symbols that stored code may need)
 from numba.extending import overload, register_jitable
 
+from . import fallback
 from .blocks import Built
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # NumPy's error model drops the test for zero before each division, which would keep loops scalar.
 _OPTIONS = {"error_model": "numpy"}
-_PACKAGE = Path(__file__).parent.parent
-# An edit to a file whose path starts with one of these recompiles nothing.
-_WITHOUT_COMPILED_CODE = (
-    "_io/",
-    "analysis/",
-    "cli/",
-    "experiments/",
-    "knapsack/files",
-    "knapsack/formats",
-    "portfolio/",
-    "results/",
-)
-_compile_seconds = 0.0
-_dispatchers: list[Any] = []  # blocks hold bare addresses of their code
+_alive: list[Any] = []  # blocks hold bare addresses of this code
 
 
 class _SourceLibrary(JITCodeLibrary):
@@ -64,7 +47,8 @@ class _SourceLibrary(JITCodeLibrary):
 
 
 # A method that numba has renamed would go unnoticed, so they are looked up once.
-_OVERRIDDEN = JITCodeLibrary._optimize_final_module, JITCodeLibrary._finalize_final_module, Cache._load_overload
+_OVERRIDDEN = JITCodeLibrary._optimize_final_module, JITCodeLibrary._finalize_final_module
+_reduce, _rebuild = CompileResult._reduce, CompileResult._rebuild
 
 
 class _UsersErrors(callconv.NumpyErrorModel):
@@ -126,84 +110,49 @@ def is_jitable(function: Any) -> bool:
     return any(getattr(chooser, "__qualname__", "").startswith("register_jitable") for chooser in choosers)
 
 
-def clock() -> float:
-    """Seconds from a clock that stands still while this package compiles or loads machine code."""
-    return time.perf_counter() - _compile_seconds
+def intrinsic(definition: Callable[..., Any]) -> Any:
+    """numba's decorator, for a function that Python may call too: it then gets the one of that name in `fallback`."""
+    made = extending.intrinsic(prefer_literal=True)(definition)
+    made.__class__ = type(
+        "Intrinsic", (type(made),), {"__call__": staticmethod(getattr(fallback, definition.__name__))}
+    )
+    return made
 
 
-def build(template: Callable[..., Any], arguments: tuple[Any, ...], key: Any, **constants: Any) -> Built:
-    """Compile `template` for the numba types `arguments`, with `constants` in place of its globals of those names.
+class Source(NamedTuple):
+    """A function to compile for these numba types, with `constants` in place of its globals of those names.
 
-    `key` must tell apart all values of `constants`; None keeps the result off the disk. Each build gets a name,
-    hence a cache file, of its own. That closes two holes in numba's cache: it overlooks an edit to a callee in
-    another file, and processes that add different signatures to one index can load each other's code. Under the
-    constant THREADED the code lets go of the interpreter's lock.
+    Under the constant THREADED the code lets go of the interpreter's lock.
     """
-    global _compile_seconds
-    started = time.perf_counter()
-    function = types.FunctionType(template.__code__, {**template.__globals__, **constants})
-    identity = repr((_environment(), template.__qualname__, key, [str(kind) for kind in arguments]))
-    function.__qualname__ = f"{template.__name__}_{hashlib.sha256(identity.encode()).hexdigest()[:20]}"
+
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+    constants: dict[str, Any]
+
+
+def compile_source(name: str, source: Source) -> tuple[Built, bytes | None]:
+    """The machine code, and the same for `load`, unless it holds addresses of this process."""
+    function = types.FunctionType(source.function.__code__, source.function.__globals__ | source.constants)
+    function.__qualname__ = name  # symbols must not clash
+    threaded = source.constants.get("THREADED", False)
+    dispatcher = numba.njit(nogil=threaded, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    dispatcher.compile(source.arguments)
+    _alive.append(dispatcher)
+    result = dispatcher.overloads[source.arguments]
     try:
-        compiled = _compile(function, arguments, key is not None, constants.get("THREADED", False))
-        return Built(compiled.entry_point, compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
-    finally:
-        _compile_seconds += time.perf_counter() - started
+        portable = not result.lifted and not result.library.has_dynamic_globals
+        return _built(result), serialize.dumps(_reduce(result)) if portable else None
+    except (pickle.PicklingError, TypeError):
+        return _built(result), None
 
 
-def kernel(function: F) -> F:
-    """Compile a function of arrays and numbers when Python first calls it with their types.
-
-    Compiled code may call it too.
-    """
-    built: dict[tuple[Any, ...], Built] = {}
-
-    @functools.wraps(function)
-    def call(*arguments: Any) -> Any:
-        kinds = tuple(
-            (a.dtype, a.ndim, a.flags.c_contiguous, a.flags.writeable) if isinstance(a, np.ndarray) else type(a)
-            for a in arguments
-        )
-        if kinds not in built:
-            built[kinds] = build(function, tuple(map(numba.typeof, arguments)), key=())
-        return built[kinds].function(*arguments)
-
-    by_type(call)(functools.wraps(function)(lambda *kinds: function))
-    return cast(F, call)
-
-
-def _compile(function: Any, arguments: tuple[Any, ...], cache: bool, threaded: bool) -> Any:
-    try:
-        dispatcher = numba.njit(cache=cache, nogil=threaded, no_cfunc_wrapper=True, **_OPTIONS)(function)
-        if cache and (stored := _load(dispatcher, arguments)):
-            _dispatchers.append(stored)
-            return stored
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Cannot cache compiled function")
-            dispatcher.compile(arguments)
-    except Exception as error:
-        if not cache or isinstance(error, numba.core.errors.NumbaError):
-            raise
-        # No folder is writable, the disk is full or a cache file is damaged.
-        return _compile(function, arguments, False, threaded)
-    _dispatchers.append(dispatcher)
-    return dispatcher.overloads[arguments]
-
-
-def _load(dispatcher: Any, arguments: tuple[Any, ...]) -> Any:
-    """Machine code from the disk, or None. numba's own way first imports all that compiling needs, SciPy included."""
+def load(stored: bytes) -> Built:
+    """numba's own way first imports all that compiling needs, SciPy included."""
     with global_compiler_lock:
-        rtsys.initialize(dispatcher.targetctx)
-        return dispatcher._cache._load_overload(arguments, dispatcher.targetctx)
+        rtsys.initialize(cpu_target.target_context)
+        _alive.append(result := _rebuild(cpu_target.target_context, *pickle.loads(stored)))
+    return _built(result)
 
 
-@functools.cache
-def _environment() -> tuple[Any, ...]:
-    """All that machine code depends on, beside the function itself."""
-    sources = hashlib.sha256()
-    for path in sorted(_PACKAGE.rglob("*.py")):
-        if not path.relative_to(_PACKAGE).as_posix().startswith(_WITHOUT_COMPILED_CODE):
-            sources.update(path.read_bytes())
-    config = numba.config
-    processor = (config.CPU_NAME or llvmlite.binding.get_host_cpu_name(), config.CPU_FEATURES)
-    return sources.hexdigest(), numba.__version__, config.BOUNDSCHECK, processor
+def _built(result: Any) -> Built:
+    return Built(result.entry_point, result.library.get_pointer_to_function(result.fndesc.llvm_func_name))

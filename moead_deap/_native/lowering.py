@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import from_dtype, types
+from numba import extending, from_dtype, types
 from numba.core import cgutils, errors
 from numba.core.typing.templates import AttributeTemplate, signature
 from numba.extending import (
     infer_getattr,
-    intrinsic,
     lower_builtin,
     lower_getattr_generic,
     lower_setattr_generic,
@@ -23,8 +22,8 @@ from numba.extending import (
     register_model,
 )
 
-from .blocks import Built, Layout, read_only
-from .jit import CALLEE, F, build, by_type
+from .blocks import Layout, read_only
+from .jit import CALLEE, F, by_type, intrinsic
 
 WORD = ir.IntType(64)
 # What each kind of number field can take without loss.
@@ -47,7 +46,7 @@ class BlockType(types.Type):
 
 
 class CallType(types.Callable):
-    """A function field: its address and its two bound arguments. It takes integers and returns one."""
+    """A function field: its address, its two bound arguments and its Python object. It maps integers to one."""
 
     def __init__(self) -> None:
         super().__init__("Call")
@@ -195,8 +194,11 @@ def _set(context: Any, builder: Any, sig: Any, arguments: Any, name: str) -> Non
 
 @lower_builtin(CallType, CallType, types.VarArg(types.int64))
 def _call(context: Any, builder: Any, sig: Any, arguments: Any) -> Any:
-    """Call through the pointer by numba's own convention, so that an exception in a part reaches Python."""
-    address, *bound = (_constant_word(builder, arguments[0], offset) for offset in range(3))
+    """Call through the pointer by numba's own convention, so that an exception in a part reaches Python.
+
+    The address may change from 0 to that of new machine code. Whoever still sees the 0 gets there through Python.
+    """
+    address, *bound, python = (_constant_word(builder, arguments[0], offset) for offset in range(4))
     kinds = [types.int64] * (len(bound) + len(arguments) - 1)
     convention = context.call_conv
     result = cgutils.alloca_once_value(builder, WORD(0))
@@ -207,8 +209,8 @@ def _call(context: Any, builder: Any, sig: Any, arguments: Any) -> Any:
             with cgutils.if_unlikely(builder, status.is_error):
                 convention.return_status_propagate(builder, status)
             builder.store(value, result)
-        with other, builder.if_then(builder.icmp_unsigned("!=", bound[0], WORD(0))):
-            _call_python(context, builder, bound[0], arguments[1:], result)
+        with other, builder.if_then(builder.icmp_unsigned("!=", python, WORD(0))):
+            _call_python(context, builder, python, arguments[1:], result)
     return builder.load(result)
 
 
@@ -255,7 +257,7 @@ def block_at(typing_context: Any, address: Any, block: Any) -> Any:
     return block.instance_type(types.int64, block), generate
 
 
-@intrinsic
+@extending.intrinsic
 def _read_only(typing_context: Any, array: Any) -> Any:
     def generate(context: Any, builder: Any, sig: Any, arguments: Any) -> Any:
         context.nrt.incref(builder, array, arguments[0])
@@ -267,7 +269,7 @@ def _read_only(typing_context: Any, array: Any) -> Any:
 by_type(read_only)(lambda array: lambda array: _read_only(array))
 
 
-@intrinsic(prefer_literal=True)
+@intrinsic
 def stack_vector(typing_context: Any, length: Any, kind: Any) -> Any:
     """A vector of constant length on the stack. LLVM unrolls loops over it and keeps it in registers."""
     if not isinstance(length, types.IntegerLiteral):
@@ -291,10 +293,3 @@ def copy_vector(typing_context: Any, target: Any, source: Any) -> Any:
         return context.get_dummy_value()
 
     return (types.none(target, source), generate) if target == source and target.layout == "C" else None
-
-
-def build_entry(entry: Callable[..., int], context: Layout, parameters: Layout, key: Any, **constants: Any) -> Built:
-    """Compile a function of two block addresses and integers. Its globals CONTEXT and PARAMETERS get their types."""
-    arguments = (types.int64,) * entry.__code__.co_argcount
-    key = None if key is None else (key, context, parameters)
-    return build(entry, arguments, key, CONTEXT=type_of(context), PARAMETERS=type_of(parameters), **constants)

@@ -8,14 +8,13 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.cpython.unsafe.numbers import trailing_zeros as trailing_zeros
-from numba.extending import intrinsic
 
+from .jit import intrinsic
 from .lowering import WORD
 from .simd import LANES
 
 
-@intrinsic(prefer_literal=True)
+@intrinsic
 def compare_lanes(typing_context: Any, vector: Any, start: Any, operator: Any, value: Any) -> Any:
     """Bit k says whether `vector[start + k] <operator> value`, for LANES floats at once. NaN gives 0."""
     if not isinstance(operator, types.StringLiteral) or vector != types.float64[::1]:
@@ -32,6 +31,16 @@ def compare_lanes(typing_context: Any, vector: Any, start: Any, operator: Any, v
         return builder.zext(builder.bitcast(answers, ir.IntType(LANES)), WORD)
 
     return types.int64(vector, types.int64, operator, types.float64), generate
+
+
+@intrinsic
+def trailing_zeros(typing_context: Any, bits: Any) -> Any:
+    """The position of the lowest bit that is set."""
+
+    def generate(context: Any, builder: Any, sig: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], cgutils.false_bit)
+
+    return types.int64(types.int64), generate
 
 
 @intrinsic
@@ -78,7 +87,7 @@ def swap_lanes(typing_context: Any, first: Any, second: Any, start: Any, least: 
     return (types.none(first, second, types.int64, types.int64), generate) if fits else None
 
 
-@intrinsic(prefer_literal=True)
+@intrinsic
 def fold_where(typing_context: Any, operation: Any, pieces: Any, rows: Any, flags: Any) -> Any:
     """For each row of `pieces`, the "sum" or the "max" of 0 and its entries whose flag is set, as a tuple.
 

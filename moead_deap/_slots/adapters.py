@@ -89,6 +89,21 @@ def scalarize(context: int, parameters: int, row: int, count: int) -> int:
     return 0
 
 
+def scalarize_at_once(context: int, parameters: int, row: int, count: int) -> int:
+    """The same in Python, for a part that takes a column per subproblem in place of each vector."""
+    search, bound = block_at(context, CONTEXT), block_at(parameters, PARAMETERS)
+    origin, scale = search.origin, search.scale
+    asked = search.asked[0] if count == 1 else search.asked[:count] if count > 1 else slice(None)
+    point = ((search.objectives[slice(search.size) if row == INCUMBENTS else row] - origin) * scale).T
+    reference, nadir = (search.reference - origin) * scale, (search.nadir - origin) * scale
+    scores = CALL(point, search.columns[:, asked], reference, nadir, search.inverses[:, asked], asked, bound)
+    if row == INCUMBENTS:
+        search.values[:] = scores
+    elif count:
+        search.scores[: search.size if count == EVERYONE else count] = scores
+    return 0
+
+
 def select_subproblems(context: int, parameters: int) -> int:
     buffers = block_at(context, CONTEXT)
     count = store_indices(CALL(_open(buffers), block_at(parameters, PARAMETERS)), buffers.order, len(buffers.order))

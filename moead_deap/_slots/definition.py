@@ -1,6 +1,7 @@
 """A compiled part's function, its parameters, and the machine code that is built from them."""
 
 import functools
+import importlib
 import inspect
 from collections.abc import Callable
 from typing import Any
@@ -8,10 +9,13 @@ from typing import Any
 import numpy as np
 
 from .._arrays import SlicesCopy
-from .._native import build_entry, inlined
-from .._native.blocks import Block, Built, Call, Layout, Shared, data_of, layout_of, read_only
+from .._native import inlined, interpreted
+from .._native.blocks import Block, Call, Layout, Shared, data_of, layout_of, read_only
+from .._native.builds import Build
+from .._native.functions import entry_source
 from ..errors import InputError, unknown
 from . import diagnosis
+from .adapters import scalarize_at_once
 from .fingerprint import Fingerprint, Rebuilder
 from .memory import Memories, Memory
 from .table import SLOTS
@@ -23,11 +27,16 @@ _UNLESS_BOUND = ("state", "subproblem")
 
 
 class Definition:
-    def __init__(self, slot: str, function: Any, prepare: Prepare | None = None, built_in: bool = False) -> None:
+    """With `python`, the part's text gives in Python exactly what it gives compiled, and may run there meanwhile."""
+
+    def __init__(
+        self, slot: str, function: Any, prepare: Prepare | None = None, built_in: bool = False, python: bool = False
+    ) -> None:
+        self.python = python
         self.slot, self.function, self.name, self.built_in = slot, function, function.__name__, built_in
         self.parameters = inspect.signature(function).parameters
         self._prepare = prepare
-        self._built: dict[Any, Built] = {}
+        self._builds: dict[Any, Build] = {}
         if any(p.kind in (p.VAR_POSITIONAL, p.VAR_KEYWORD) for p in self.parameters.values()):
             raise InputError(f"the compiled part {self.name} cannot take *args or **kwargs")
 
@@ -83,9 +92,11 @@ class Definition:
         forgiving = self.slot == "evaluate" and context.forgiving
         key = (layout_of(context), layout_of(block), leading, objectives, forgiving)
         reads = self.fingerprint()
-        if (key, reads and reads.digest) not in self._built:
-            self._built[key, reads and reads.digest] = self._build(reads, *key)
-        return Call.of(self._built[key, reads and reads.digest], context, block)
+        # NumPy keeps single precision where numba takes double.
+        python = self.python and getattr(getattr(context, "genes", None), "dtype", None) != "f4"
+        if (key, reads and reads.digest) not in self._builds:
+            self._builds[key, reads and reads.digest] = self._build(reads, key, python)
+        return self._builds[key, reads and reads.digest].bind(context, block, lambda: self._in_python(*key[1:]))
 
     def fingerprint(self) -> Fingerprint | None:
         """None for our own parts, which change only with the package's sources."""
@@ -107,28 +118,49 @@ class Definition:
             raise InputError(f"{self.slot}: {name} of {self.name} must be a number or an array: {error}") from None
         return value
 
-    def _build(
-        self, reads: Fingerprint | None, context: Layout, bound: Layout, leading: int, objectives: int, forgiving: bool
-    ) -> Built:
+    def _build(self, reads: Fingerprint | None, key: tuple[Any, ...], python: bool) -> Build:
+        identity = reads.digest if reads else self.function.__module__
+        source = functools.partial(self.source, identity if reads else "own", *key)
+        stored_as = identity, self.name, self._spread(*key[1:3]), key
+        try:
+            return Build(self.slot, stored_as if reads is None or reads.lasting else None, source, python)
+        except Exception as error:  # not all of numba's errors share a class
+            raise InputError(
+                f"{self.slot}: numba cannot compile {self.name}, or it returns what this slot cannot use: "
+                f"{diagnosis.first_cause(error)}"
+            ) from error
+
+    def source(self, tag: str, context: Layout, bound: Layout, leading: int, objectives: int, forgiving: bool) -> Any:
+        """The slot's adapter around this part, for the compiler."""
+        part = Rebuilder(not self.built_in, tag).function(self.function)
+        call = inlined(eval(self._spread(bound, leading), {"part": part, "__name__": __name__}))
+        constants = {"CALL": call, "OBJECTIVES": objectives, "FORGIVING": forgiving}
+        return entry_source(SLOTS[self.slot].adapter, context, bound, **constants)  # type: ignore[arg-type]
+
+    def _in_python(self, bound: Layout, leading: int, objectives: int, forgiving: bool) -> Callable[..., int]:
+        call = eval(
+            self._spread(bound, leading), {"part": Rebuilder(False, "own", python=True).function(self.function)}
+        )
+        adapter: Any = scalarize_at_once if self.slot == "scalarize" and self.python else SLOTS[self.slot].adapter
+        return np.errstate(all="ignore")(interpreted(adapter, CALL=call, OBJECTIVES=objectives, FORGIVING=forgiving))
+
+    def _spread(self, bound: Layout, leading: int) -> str:
+        """numba cannot spread a block over arguments, so the one line that does is written out here."""
         slot, fields = SLOTS[self.slot], [field[0] for field in bound[2]]
         taken, first = list(slot.arguments), list(slot.arguments)
         if self.slot == "mate":
             taken, first = ["genes", "row"], [f"genes[row + {k}]" for k in range(leading)]
         taken += [name for name in slot.injected if name != "state"]
         rest = [f"bound.{name}" if name in fields else name for name in list(self.parameters)[leading:]]
-        # numba cannot spread a block over arguments, so the one line that does is written out here.
-        source = f"lambda {', '.join(taken)}, bound: part({', '.join(first + rest)})"
-        identity = reads.digest if reads else f"{self.function.__module__}.{self.name}"
-        key = (identity, source, objectives, forgiving) if reads is None or reads.lasting else None
-        try:
-            part = Rebuilder(not self.built_in, reads.digest if reads else "own").function(self.function)
-            call = inlined(eval(source, {"part": part, "__name__": __name__}))
-            return build_entry(slot.adapter, context, bound, key, CALL=call, OBJECTIVES=objectives, FORGIVING=forgiving)  # type: ignore[arg-type]
-        except Exception as error:  # not all of numba's errors share a class
-            raise InputError(
-                f"{self.slot}: numba cannot compile {self.name}, or it returns what this slot cannot use: "
-                f"{diagnosis.first_cause(error)}"
-            ) from error
+        return f"lambda {', '.join(taken)}, bound: part({', '.join(first + rest)})"
+
+    def __reduce__(self) -> Any:
+        """For the process that compiles a built-in part."""
+        return _of_built_in, (self.function.__module__, self.name)
+
+
+def _of_built_in(module: str, name: str) -> Any:
+    return getattr(importlib.import_module(module), name).definition
 
 
 def recalled(label: str, values: dict[str, Any], state: Any) -> dict[str, Any]:

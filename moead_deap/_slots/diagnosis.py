@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import re
 import textwrap
 from typing import Any
 
@@ -10,11 +11,13 @@ from ..errors import InputError
 _HINTS = {
     "Untyped global": "a function that it calls needs @numba.njit, and other objects cannot be used",
     "Generator_": "rng has random(), integers(stop), normal() and shuffle(array)",
-    "readonly array": "it writes to an array that is read-only; work on a .copy()",
     "missing a required argument": "in compiled code, call a built-in part as it is written, with its rng or out",
     "memory.Memory": "give your part a Memory like that of the part that it calls, and pass it on",
     "IMPORT_NAME": "import at the top of the file",
 }
+
+
+_WRITES = re.compile(r"Cannot modify|\b(setitem|i(add|sub|mul|truediv|floordiv|pow|mod|and|or|xor))\(readonly")
 
 
 def first_cause(error: Exception) -> str:
@@ -23,9 +26,17 @@ def first_cause(error: Exception) -> str:
     marks = ("Untyped global", "Unknown attribute", "Cannot ", "Use of unsupported", "No conversion")
     causes = [line for line in lines if any(mark in line for mark in marks)]
     causes += [line for line in lines if "missing a required argument" in line]
+    causes += [line for line in lines if "got an unexpected keyword" in line and "overload" not in line.lower()]
+    if lines[0] == "'NoneType' object has no attribute 'args'":  # all that numba says of this
+        return "with an operator such as +=, it writes to an array that is read-only; work on a .copy()"
     calls = [line for line in lines if line.startswith(">>>")]
     cause = (causes or calls[::-1] or lines)[0]
-    return "; ".join([cause, *(hint for mark, hint in _HINTS.items() if mark in cause)])
+    hints = [hint for mark, hint in _HINTS.items() if mark in cause]
+    if "readonly array" in cause and _WRITES.search(cause):
+        hints.append("it writes to an array that is read-only; work on a .copy()")
+    elif cause in calls or "got an unexpected keyword" in cause:
+        hints.append("numba does not support this call with these arguments")
+    return "; ".join([cause, *hints])
 
 
 def refuse_swapped_views(function: Any) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._native import interpreted
-from .._native.blocks import Block, Call
+from .._native.blocks import Block, Built, Call
 from ..errors import InputError
 from .adapters import EVERYONE, INCUMBENTS
 from .definition import recalled, unwrap
@@ -47,7 +47,7 @@ def on_state(slot: str, function: Any, buffers: Any) -> Call:
     """The adapter of a slot whose part takes the state."""
     part = supplied(slot, function, buffers.state)
     adapter = interpreted(SLOTS[slot].adapter, CALL=lambda *arguments: part(*arguments[:-1]))  # type: ignore[arg-type]
-    return Call.of(adapter, buffers, Block())
+    return Call.of(Built(adapter), buffers, Block())
 
 
 class Scalarizer:

@@ -31,7 +31,7 @@ class AskTell:
     def __init__(self, population: list[Any] | int, toolbox: Any, **options: Any) -> None:
         self._run = Run(population, toolbox, Options.of(options), evaluates=False)
         self._evaluator = cast(ToldEvaluator, self._run.engine.evaluator)
-        with self._run.streams:
+        with self._run.active():
             self._go_on()
 
     def _go_on(self) -> None:
@@ -73,6 +73,6 @@ class AskTell:
         """
         if self.done:
             raise InputError("the run is over, so there is nothing to tell")
-        with self._run.streams:
+        with self._run.active():
             self._evaluator.tell(results, violations)
             self._go_on()

@@ -15,6 +15,7 @@ from ..state.buffers import SelectionBuffers
 from ..state.search import Search
 from . import steps
 from ._toolbox import Execution, arity, plain_slots
+from .ahead import Ahead, goes_on
 from .evaluation import evaluator_for
 from .genomes import GeneMatrix, Genomes, Objects
 from .settings import Plan
@@ -26,22 +27,23 @@ _VARYING = {name for name, slot in SLOTS.items() if slot.kind in ("vary", "clone
 
 
 def _steady_state(context: int, parameters: int, budget: int) -> int:
-    search, parts = block_at(context, CONTEXT), block_at(parameters, PARAMETERS)
-    steps.begin(search, parts, 0, budget)
-    steps.steady_state(search, parts)
-    return steps.finish(search)
+    search, parts, spent = block_at(context, CONTEXT), block_at(parameters, PARAMETERS), 0
+    while True:
+        steps.begin(search, parts, 0, budget - spent)
+        steps.steady_state(search, parts)
+        spent += steps.finish(search)
+        if not goes_on(search, parts.ahead, spent):
+            return spent
 
 
 def _generational(context: int, parameters: int, budget: int) -> int:
-    search, parts = block_at(context, CONTEXT), block_at(parameters, PARAMETERS)
-    steps.begin(search, parts, 1, budget)
-    steps.generational(search, parts)
-    return steps.finish(search)
-
-
-def _observe(context: int, parameters: int, first: int, stop: int) -> int:
-    block_at(context, CONTEXT).observe(first, stop)
-    return 0
+    search, parts, spent = block_at(context, CONTEXT), block_at(parameters, PARAMETERS), 0
+    while True:
+        steps.begin(search, parts, 1, budget - spent)
+        steps.generational(search, parts)
+        spent += steps.finish(search)
+        if not goes_on(search, parts.ahead, spent):
+            return spent
 
 
 class Engine:
@@ -71,6 +73,7 @@ class Engine:
         buffers = SelectionBuffers(state)
         self.parts = Block(
             buffers=buffers,
+            ahead=Ahead(plan),
             cxpb=plan.options.cxpb,
             mutpb=plan.options.mutpb,
             reevaluate=plan.options.reevaluate,
@@ -78,7 +81,8 @@ class Engine:
             **{name: buffers.bind(name, slots[name]) for name, slot in SLOTS.items() if slot.kind == "state"},
             **self.genomes.variation,
         )
-        self.observe = bind(_observe, search, Block())
+        if STEADY_STATE in plan.modes:
+            search.find_neighbors()
         for mode in plan.modes:  # bound now, so that the run does not stop for it later
             getattr(self, {STEADY_STATE: "steady_state", GENERATIONAL: "generational"}[mode])
         cause = "evaluate" if not plan.evaluates else plain[0] if plain else "individual" if genes is None else None
@@ -86,7 +90,7 @@ class Engine:
 
     @functools.cached_property
     def steady_state(self) -> Callable[[int], int]:
-        """A generation of `steps.steady_state`. It takes the evaluations left, and returns those that it made."""
+        """`steps.steady_state`, once or as often as `parts.ahead` allows. From the evaluations left to those made."""
         return bind(_steady_state, self.search, self.parts)
 
     @functools.cached_property

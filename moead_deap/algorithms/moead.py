@@ -105,7 +105,7 @@ def eaMOEAD(
     run = Run(population, toolbox, Options(**given))
     result = population if isinstance(population, list) else []
     try:
-        with run.streams:
+        with run.active():
             hybrid(run)
     except Exception as error:
         _diagnostics.name_compiled_parts(run.slots, error)

@@ -1,29 +1,33 @@
 """What stands around Algorithm 4: the first population, budgets, the log, the hall of fame and checkpoints."""
 
+import contextlib
 import math
 import operator
 import random
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from deap import tools
 
 from .. import rng
-from .._native import clock
+from .._native import builds, clock
 from .._native.blocks import cell_of
 from .._slots.plain import supplied
 from ..errors import InputError, warn
 from ..individuals import same_genome
 from ..schedules import GENERATIONAL, STEADY_STATE, Progress
 from ..state import RunState
-from . import _diagnostics, _halloffame, _no_effect, _statistics, _toolbox, checkpoint
+from . import _diagnostics, _halloffame, _no_effect, _statistics, _toolbox, ahead, checkpoint
 from .engine import Engine
 from .options import Options
 from .settings import describe, resolve
 
+_MOST_IN_PYTHON = 50_000  # evaluations
+
 
 class Run:
-    """One run, for `moead.hybrid` to carry out inside `with run.streams`.
+    """One run, for `moead.hybrid` to carry out inside `with run.active()`.
 
     Any method that evaluates may be cut short by an exception from the evaluator. Calling `hybrid` again then goes on
     from that point, so each method first looks at what is already done.
@@ -35,7 +39,7 @@ class Run:
         self.stored = checkpoint.read(options.checkpoint)
         self.streams = rng.Streams(random.getrandbits(64) if options.seed is None else options.seed)
         self._origin = clock()
-        with self.streams:
+        with self.streams, builds.collecting() as self.builds:
             self.first = list(_toolbox.draw(population, toolbox))
             self.plan = plan = resolve(self.first, toolbox, slots, options, evaluates, checkpoint.rules_of(self.stored))
             self.slots, self.options = slots, options = plan.slots, plan.options
@@ -64,11 +68,27 @@ class Run:
         self._statistics = _statistics.compiler(options.stats, self.genomes, self.first[0].fitness)
         self._generations, self._fraction = cell_of(self.search, "generation"), cell_of(self.search, "fraction")
         self._pool_in_use = evaluates and slots["map"] is not map
+        self._ahead = self.engine.parts.ahead if self.engine.execution.compiled and ahead.is_possible(plan) else None
         self._saved_at = -math.inf
         self._mode: str | None = None  # of the generation under way
         self._evaluations_before = 0  # that generation
         self._newcomers: list[Any] = []  # from `improve`, and yet to compete
         self._newcomer_evaluations: int | None = None  # for the first N of those, once they are in their rows
+
+    @contextlib.contextmanager
+    def active(self) -> Iterator[None]:
+        """Inside `with`, the global random generators are the run's, and a long run has its machine code."""
+        with self.streams, builds.waiting(self.builds, self._is_long()):
+            yield
+
+    def _is_long(self) -> bool:
+        """Whether Python would take longer than compiling does. It must not use up a budget of seconds either."""
+        options, size = self.options, self.plan.size
+        by_generations = math.inf if options.ngen is None else size * options.ngen
+        evaluations = min(by_generations, math.inf if options.max_evaluations is None else options.max_evaluations)
+        if not self.plan.evaluates or evaluations == math.inf:
+            return options.max_seconds is not None
+        return options.max_seconds is not None or evaluations * max(1, size / 200) > _MOST_IN_PYTHON
 
     def start(self) -> None:
         """Bring the run to where a generation can begin or go on."""
@@ -99,11 +119,23 @@ class Run:
         progress = self.progress
         progress.evaluations += evaluations
         progress.mode, self._mode = self._mode, None
+        if self._ahead and not self.genomes.constrained:
+            return self._log_many(self._ahead)
         if self.options.halloffame is not None:
             self._offer(self.search.size, self.search.size + self.search.born)
         if self._improve is not None:
             self._newcomers = self._within_budget(list(self._improve(progress) or ()))
         self._close_generation()
+
+    def _log_many(self, done: ahead.Ahead) -> None:
+        """Fill in the log for the generations of one call, and say how far the next call may go."""
+        progress, before = self.progress, self.progress.seconds
+        earlier = done.evaluations[: max(done.done - 1, 0)].tolist()
+        for generation, count in enumerate(earlier, progress.generation + 1):
+            self.logbook.append({"gen": generation, "nevals": count, "mode": progress.mode})
+        self._evaluations_before += sum(earlier)
+        self._close_generation()
+        done.plan_next(self.plan, progress, self.initial_evaluations, progress.seconds - before)
 
     def finish(self) -> None:
         self.logbook.weights, self.logbook.scale = self.state.weights.copy(), self.state.scale.copy()
@@ -118,7 +150,7 @@ class Run:
         if self.initial_evaluations < 0:
             self._repair_first_population()
         self.engine.evaluator.evaluate(0, size)
-        self.engine.observe(0, size)
+        self.search.observe(0, size)
         if np.isnan(self.search.values).any():
             warn("scalarize gave NaN, which no child can beat; does it divide by a weight of zero?")
         self.progress.evaluations = self.initial_evaluations
@@ -183,7 +215,7 @@ class Run:
         engine.evaluator.evaluate(first, stop)
         self.progress.spend(self._newcomer_evaluations)
         self._newcomer_evaluations = None
-        engine.observe(first, stop)
+        search.observe(first, stop)
         engine.parts.select_survivors(len(batch))
         search.keep(engine.parts.buffers.chosen)
         self._offer(first, stop)

@@ -8,7 +8,7 @@ import typer
 
 from .. import __version__
 from ..errors import InputError
-from . import _knapsack, _studies
+from . import _compile, _knapsack, _studies
 from ._console import complain
 
 __all__ = ["main"]
@@ -17,6 +17,7 @@ _app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_ma
 for _function in (_knapsack.solve, _knapsack.inspect, _knapsack.generate, _studies.experiment, _studies.report):
     _app.command()(_function)
 _app.command()(_studies.tune)
+_app.command("compile")(_compile.compile_ahead)
 _app.command("list")(_studies.list_names)
 
 

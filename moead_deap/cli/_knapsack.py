@@ -35,7 +35,7 @@ def solve(options: Solving) -> int:
         output.check_spared(make_folder(options.out), file, options.reference)
         show(summary.of_file(source) + summary.of_limits(source.instance) * source.is_table)
         _save(options)
-        output.prepare(source, short=most is not None)
+        output.prepare(source.instance, short=most is not None)
         with progress_bar("Proving" if options.exact else "Searching", logged=options.exact) as update:
 
             def watch(share: float, standing: str) -> bool:

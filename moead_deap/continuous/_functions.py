@@ -20,7 +20,7 @@ def _check(rows: Rows) -> dict[str, Any]:
     return {}
 
 
-_objectives = builtin("evaluate", _check)
+_objectives = builtin("evaluate", _check, python=False)
 
 
 @inlined

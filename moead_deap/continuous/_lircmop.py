@@ -19,8 +19,8 @@ _NEAR, _FAR = 0.5, 0.51  # the band
 _SHIFT = 0.7057  # of both objectives in problems 5 to 8
 _LEVEL = 0.1  # of an ellipse's quadratic form at its edge
 
-_objectives = builtin("evaluate", needs_variables(_FEWEST))
-_constraints = builtin("violation", needs_variables(_FEWEST))
+_objectives = builtin("evaluate", needs_variables(_FEWEST), python=False)
+_constraints = builtin("violation", needs_variables(_FEWEST), python=False)
 
 
 @inlined

@@ -12,8 +12,8 @@ from .._native import inlined
 from ..parts import builtin
 from ._definition import Definition, Vector, concave, convex, descending, needs_variables, simplex, sphere
 
-_two = builtin("evaluate", needs_variables(2))
-_three = builtin("evaluate", needs_variables(3))
+_two = builtin("evaluate", needs_variables(2), python=False)
+_three = builtin("evaluate", needs_variables(3), python=False)
 
 
 @inlined

@@ -15,8 +15,8 @@ from ._definition import Definition, Vector, concave, convex, needs_variables, s
 
 # The fewest variables that leave no group empty.
 _FEWEST_FOR_TWO, _FEWEST_FOR_THREE = 3, 5
-_two = builtin("evaluate", needs_variables(_FEWEST_FOR_TWO))
-_three = builtin("evaluate", needs_variables(_FEWEST_FOR_THREE))
+_two = builtin("evaluate", needs_variables(_FEWEST_FOR_TWO), python=False)
+_three = builtin("evaluate", needs_variables(_FEWEST_FOR_THREE), python=False)
 
 
 @inlined

@@ -25,9 +25,7 @@ def clip(genes: np.ndarray, low: Any, up: Any) -> None:
     Raises:
         InputError: if the genes are not floats, or the bounds are not finite and in order.
     """
-    lower, upper = variation.per_gene(low, len(genes)), variation.per_gene(up, len(genes))
-    for i in range(len(genes)):
-        genes[i] = variation.clipped(genes[i], lower[i], upper[i])
+    variation.clip_all(genes, variation.per_gene(low, len(genes)), variation.per_gene(up, len(genes)))
 
 
 def _random_individual(low: np.ndarray, up: np.ndarray, directions: Sequence[float]) -> Individual:

@@ -12,6 +12,7 @@ from typing import Any
 
 from .. import presets
 from .._io.files import PathLike
+from .._native.builds import wait_for
 from ..algorithms.options import Options
 from ..algorithms.run import Run
 from ..errors import InputError, ToolboxWarning
@@ -183,7 +184,7 @@ def _cell(problem: _problems.Problem, algorithm: Algorithm, choices: dict[str, C
         size, toolbox, options = recipe.assemble()
         # Setting a run up checks every part and parameter, and fills the cache of machine code for the workers.
         with warnings.catch_warnings(action="ignore", category=ToolboxWarning):  # each run reports its own
-            Run(size, toolbox, Options(**options, seed=0))
+            wait_for(Run(size, toolbox, Options(**options, seed=0)).builds)
         if (table.evaluations or size) < size:
             raise InputError(f"evaluations is {table.evaluations}, but the first population alone needs {size}")
         pickled = _catalog.pickle_with(modules, recipe)

@@ -17,6 +17,7 @@ from typing import Any
 
 # With a fixed hash seed, a set of strings has the same order in every process.
 ENVIRONMENT = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "PYTHONHASHSEED"), "1")
+ENVIRONMENT["MOEAD_DEAP_WAIT"] = "1"  # a run is timed, so none of it may be left to Python
 _IDLE_SECONDS = 20
 # The pipes move aside before any import, so that whatever a run prints or reads leaves them alone.
 _START = f"""

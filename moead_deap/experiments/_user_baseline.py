@@ -33,7 +33,7 @@ class UserBaseline:
         self._run = run = Run(size, toolbox, Options(ngen=0, seed=seed, halloffame=self._archive))
         by_generations = size * (options.get("ngen", np.inf) + 1)
         self.budget = int(min(by_generations, options.get("max_evaluations", np.inf)))
-        with run.streams:
+        with run.active():
             hybrid(run)
             self.population = run.genomes.population()
             for individual in self.population:
@@ -90,7 +90,7 @@ class UserBaseline:
         run, row = self._run, self._run.search.size
         run.engine.place(row, individual)
         run.engine.evaluator.evaluate(row, row + 1)
-        run.engine.observe(row, row + 1)
+        run.search.observe(row, row + 1)
         (evaluated,) = run.genomes.individuals([row])
         if hasattr(individual, "__setitem__") and not same_genome(individual, evaluated):
             individual[0 : len(individual)] = evaluated

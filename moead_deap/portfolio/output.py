@@ -9,10 +9,14 @@ import numpy as np
 
 from .._io.files import atomic_write, write_bytes, write_output
 from .._io.text import counted, csv_cell, csv_lines, for_csv
+from .._native.builds import waiting
 from ..archive import Archive
+from ..archive.subset import thin
 from ..archive.volume import pick
 from ..errors import InputError
+from ..knapsack import Instance, Relaxation, generate
 from ..knapsack.formats import Source
+from ..knapsack.solver.local_search import is_small
 from . import page, summary, workbook
 from ._rows import item_lists, totals
 
@@ -25,12 +29,15 @@ def check_spared(folder: Path, *inputs: Path | None) -> None:
             raise InputError(f"{path}: the answer would overwrite this file; choose another --out")
 
 
-def prepare(source: Source, short: bool) -> None:
+def prepare(instance: Instance, short: bool) -> None:
     """Load and compile what the answer needs, so that it comes at once after the budget or Ctrl-C."""
     importlib.import_module("..analysis.plots", __package__)
-    if short:
-        m = source.instance.objectives
-        pick(np.random.default_rng(0).dirichlet(np.ones(m), m + 2), m + 1, np.ones(m))
+    with waiting([], long=not is_small(instance)):
+        thin(np.eye(5)[:, :2] + np.arange(5.0)[:, None], 3)
+        Archive().update([Relaxation(generate(2, 1)).solve([1.0]).individual])
+        if short:
+            m = instance.objectives
+            pick(np.random.default_rng(0).dirichlet(np.ones(m), m + 2), m + 1, np.ones(m))
 
 
 def write(

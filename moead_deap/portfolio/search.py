@@ -8,12 +8,12 @@ import numpy as np
 
 from .. import knapsack, presets, weights
 from .._io.text import counted
+from .._native.builds import cores
 from ..algorithms import eaMOEAD
 from ..archive import Archive
-from ..archive.subset import thin
 from ..errors import InputError, ToolboxWarning
 from ..knapsack.formats import Source
-from ..knapsack.solver.threads import cores
+from ..knapsack.solver.local_search import is_small
 from ..schedules import Progress
 from ._rows import seconds_to_write
 
@@ -68,9 +68,6 @@ def solve(
         toolbox.register("improve", local_search)
     if generations is None and seconds is None and not budget.exact:
         generations, seconds = (PAPER_GENERATIONS, None) if archive is None else (None, DEFAULT_SECONDS)
-    # What the answer needs is compiled now, so that it comes at once after the budget or Ctrl-C.
-    thin(np.eye(5)[:, :2] + np.arange(5.0)[:, None], 3)
-    Archive().update([knapsack.Relaxation(knapsack.generate(2, 1)).solve([1.0]).individual])
 
     def stop(progress: Progress) -> bool:
         if archive is None or local_search is None:
@@ -86,8 +83,10 @@ def solve(
 
     size = weights.paper_size(instance.objectives)
     with warnings.catch_warnings(record=True, action="always", category=ToolboxWarning) as caught:
+        # A small front is proved in the first generation. A budget of seconds would make that wait for the compiler.
+        limit = None if archive is not None and is_small(instance) else seconds
         population, logbook = eaMOEAD(
-            size, toolbox, ngen=generations, max_seconds=seconds, seed=seed, callback=stop, **options
+            size, toolbox, ngen=generations, max_seconds=limit, seed=seed, callback=stop, **options
         )
     if archive is None:  # the paper's algorithms answer with their final population
         archive = Archive()

@@ -15,7 +15,7 @@ from .search import Search
 
 def idle(search: Search) -> Search:
     """The search, unless the caller is `scalarize`."""
-    if search.scoring and isinstance(search.scalarize, Call) and search.scalarize.words:
+    if search.scoring and isinstance(search.scalarize, Call) and search.scalarize.address:
         search.scoring = False  # machine code is not what called us: it left the flag behind by raising
     return _idle(search)
 

@@ -161,7 +161,7 @@ class Search(Block):
 
     @_method
     def replace(self, subproblem: int, row: int) -> None:
-        old, new = self.values[subproblem], self.value_of(row, subproblem)
+        old, new = float(self.values[subproblem]), float(self.value_of(row, subproblem))
         tally = self.tally[self.account]
         tally[REPLACEMENTS] += 1
         if old != new and math.isfinite(old - new):
@@ -263,7 +263,7 @@ class Search(Block):
         """Score the incumbents again, because what the scalar values depend on has changed."""
         if self.normalize:
             for j in range(len(self.reference)):
-                span = self.nadir[j] - self.reference[j]
+                span = float(self.nadir[j]) - float(self.reference[j])
                 self.origin[j] = self.reference[j]
                 self.scale[j] = 1.0 / span if span > 1e-12 * abs(self.nadir[j]) + 1e-300 else 1.0
         self.scalarize(INCUMBENTS, 0)

@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._native import all_hold, block_at, copy_vector, inlined, kernel
+from ..._native import all_hold, block_at, copy_vector, inlined
 from ..._native.blocks import Block
+from ..._native.functions import kernel_of_any_size
 from ._candidates import COVERED, is_full, judge, keep
 
 CONTEXT: Any = None  # the types of a Finds and of a branching, filled in by `bind`
@@ -124,7 +125,7 @@ def estimate(start: np.ndarray, deltas: np.ndarray, needs: np.ndarray, bars: np.
     return _estimate(losses, needs, bars, slacks, masks, np.ones((2, 4 * _SAMPLE)), np.ones((len(deltas) + 1, _GRADES)))
 
 
-@kernel
+@kernel_of_any_size
 def _estimate(
     losses: np.ndarray,
     needs: np.ndarray,

@@ -6,7 +6,8 @@ for each objective. Points come by falling first objective, so a corner that is 
 
 import numpy as np
 
-from ..._native import inlined, kernel
+from ..._native import inlined
+from ..._native.functions import kernel_of_any_size
 from ..._native.simd import LANES
 from ...archive.table import find_cover, insert, new_table
 
@@ -33,7 +34,7 @@ def corners_of(
     return np.column_stack([level[final[:count, j]] for j, level in enumerate(levels)]), work
 
 
-@kernel
+@kernel_of_any_size
 def _sweep(
     ranks: np.ndarray,
     grades: np.ndarray,

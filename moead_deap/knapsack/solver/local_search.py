@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._native.builds import waiting
 from ...archive import Archive, store_of
 from ...errors import InputError, check_count
 from ...individuals import Individual
@@ -21,7 +22,13 @@ __all__ = ["ParetoSearch"]
 # Work is counted, not timed, so that a seed fixes the result. A unit is about 20 ns.
 _WORK_PER_CALL = 4_000_000
 _AT_ONCE_UP_TO = 20  # items, with which the first call does all the work
+_IN_PYTHON_UP_TO = 22  # items and objectives together
 _OVERFLOW = "the front has more solutions than the archive holds"
+
+
+def is_small(instance: Instance) -> bool:
+    """Whether Python proves the front sooner than the search would compile."""
+    return bool(np.count_nonzero(instance.system.fixed == FREE) + instance.objectives <= _IN_PYTHON_UP_TO)
 
 
 class ParetoSearch:
@@ -60,6 +67,10 @@ class ParetoSearch:
         self._declared = Memory(solved=0, work=0, credit=0.0, visits={}, proof={}, archive={})
 
     def __call__(self, progress: Any) -> list[Individual]:
+        with waiting([], long=not is_small(self._instance)):
+            return self._search(progress)
+
+    def _search(self, progress: Any) -> list[Individual]:
         """Do a fixed amount of work.
 
         Args:

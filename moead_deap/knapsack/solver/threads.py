@@ -1,16 +1,12 @@
 """Running tasks of compiled code on several cores."""
 
-import os
+import contextvars
 import queue
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Generic, TypeVar
 
 Scratch = TypeVar("Scratch")
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Threads(Generic[Scratch]):
@@ -34,4 +30,5 @@ class Threads(Generic[Scratch]):
             return list(map(call, tasks))
         first = [call(tasks[0])] if self._idle.empty() else []  # the very first task compiles, so it runs alone
         with ThreadPoolExecutor(min(self._jobs, len(tasks))) as pool:
-            return first + list(pool.map(call, tasks[len(first) :]))
+            futures = [pool.submit(contextvars.copy_context().run, call, task) for task in tasks[len(first) :]]
+            return first + [future.result() for future in futures]
