@@ -19,6 +19,10 @@ DESIGN += ["dtlz2:5", "wfg2:5", "bits", "tour", "formula"]
 OTHERS = ["wfg2", "wfg9", "convex_dtlz2", "carside", "wfg3", "wfg6", "dtlz5", "zdt2", "zdt6", "kursawe", "truss2d"]
 OTHERS += ["tnk", "mw7", "mw14", "ctp2", "wfg4:4", "dtlz7:4", "dtlz1^-1:5", "wfg9:6", "convex_dtlz2:6"]
 OTHERS += ["water", "crash", "ones_and_zeros", "flow_shop", "parity"]
+# Hard constraints, of which `shares`, `sphere`, `blend` and `tank` are equalities. The design used the first list.
+HARD_DESIGN = ["mw1", "mw3", "mw5", "mw7", "mw9", "mw12", "c1dtlz3", "c2dtlz2", "dascmop1", "shares", "sphere"]
+HARD_OTHERS = ["mw2", "mw4", "mw6", "mw8", "mw10", "mw11", "mw13", "c3dtlz4", "dc1dtlz3", "dc2dtlz1", "dascmop2"]
+HARD_OTHERS += ["dascmop3", "dascmop9", "ctp6", "ctp8", "blend", "tank"]
 
 
 def as_problem(function, low, up, objectives, constraints=0):
@@ -65,7 +69,49 @@ def crash():
     return as_problem(costs, [1.0] * 5, [3.0] * 5, 3)
 
 
-ENGINEERING = {"water": water, "crash": crash}
+def shares():
+    """ZDT1, in which two variables must add up to 1."""
+
+    def costs(*x):
+        g = 1 + 9 * np.mean(x[1:], axis=0)
+        return x[0], g * (1 - np.sqrt(x[0] / g)), abs(x[0] + x[1] - 1) - 1e-4
+
+    return as_problem(costs, [0] * 5, [1] * 5, 2, 1)
+
+
+def sphere():
+    """The distances to two points, from a point that must lie on a sphere."""
+
+    def costs(*x):
+        return *(sum((value - (k == j)) ** 2 for k, value in enumerate(x)) for j in (0, 1)), abs(
+            np.square(x).sum(axis=0) - 1
+        ) - 1e-3
+
+    return as_problem(costs, [-1] * 6, [1] * 6, 2, 1)
+
+
+def blend():
+    """The risk and the return of eight shares of a whole."""
+    draw = np.random.RandomState(0)
+    returns, factors = draw.uniform(0.02, 0.12, 8), draw.normal(0.1, 0.1, (8, 8))
+
+    def costs(*x):
+        return np.square(factors @ x).sum(axis=0), -returns @ x, abs(sum(x) - 1) - 1e-3
+
+    return as_problem(costs, [0] * 8, [0.5] * 8, 2, 1)
+
+
+def tank():
+    """A tank of a given volume: its steel, its height and the stress in its wall."""
+
+    def costs(radius, height, wall):
+        steel = 2 * np.pi * radius * (radius + height) * wall
+        return steel, height, radius * height / wall, abs(np.pi * radius**2 * height - 100) - 0.01
+
+    return as_problem(costs, [1, 1, 0.005], [6, 20, 0.05], 3, 1)
+
+
+ENGINEERING = {make.__name__: make for make in (water, crash, shares, sphere, blend, tank)}
 
 
 def pymoo_problem(name):
@@ -78,6 +124,8 @@ def pymoo_problem(name):
     count = int(count or 3)
     if name.startswith("wfg"):
         return get_problem(name, n_var=2 * (count - 1) + 20, n_obj=count, k=2 * (count - 1))
+    if name.startswith("dascmop"):
+        return get_problem(name, 4 + int(name[-1]) % 4)  # one of the suite's difficulties, by turns
     if "dtlz" in name:
         return get_problem(name, n_var=count - 1 + {"1": 5, "7": 20}.get(name.split("dtlz")[1][0], 10), n_obj=count)
     return get_problem(name)

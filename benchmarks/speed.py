@@ -123,7 +123,7 @@ def own_parts():
 def pasted():
     """The paper's selections and those of the defaults, with their text copied under `@compiled`."""
     head = "import numpy as np\nfrom typing import Any\nfrom moead_deap import State, compiled, fronts\n"
-    head += "from moead_deap.selection import MERIT, selMates, selScalarUnique\n"
+    head += "from moead_deap.selection import MERIT, selClosest, selMates, selScalarUnique, selSpread\n"
     instance = knapsack.generate(500, 3, 0)
     for name in selection.__all__:
         ours = getattr(selection, name)

@@ -1,23 +1,23 @@
 """MOEA/D for DEAP: steady-state, generational and hybrid, as a toolbox whose parts you swap."""
 
 import importlib.util
-import sys
 from typing import TYPE_CHECKING, Any
-
-from .algorithms import AskTell, check_part, eaMOEAD, settings_of, steps
-from .archive import Archive
-from .errors import EvaluationError, InputError, ToolboxWarning
-from .parts import Memory, compiled
-from .state import State
 
 if TYPE_CHECKING:
     from . import adaptation, analysis, continuous, experiments, knapsack, presets, variation  # noqa: F401
+    from .algorithms import AskTell, check_part, eaMOEAD, settings_of
+    from .archive import Archive
+    from .errors import EvaluationError, InputError, ToolboxWarning
+    from .history import History
+    from .parts import Memory, compiled
+    from .state import State
 
 __version__ = "1.2.0"
 __all__ = [
     "Archive",
     "AskTell",
     "EvaluationError",
+    "History",
     "InputError",
     "Memory",
     "State",
@@ -29,11 +29,25 @@ __all__ = [
 ]
 
 
+_HOMES = {
+    "algorithms": ("AskTell", "check_part", "eaMOEAD", "settings_of"),
+    "archive": ("Archive",),
+    "errors": ("EvaluationError", "InputError", "ToolboxWarning"),
+    "history": ("History",),
+    "parts": ("Memory", "compiled"),
+    "state": ("State",),
+}
+
+
 def __getattr__(name: str) -> Any:
-    """Any public module is imported on first use."""
+    """Everything is imported on first use, so that a worker, which only evaluates, starts without numba."""
+    for module, names in _HOMES.items():
+        if name in names:
+            return globals().setdefault(name, getattr(importlib.import_module(f"{__name__}.{module}"), name))
     if name.isidentifier() and not name.startswith("_") and importlib.util.find_spec(f"{__name__}.{name}"):
         return importlib.import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
-sys.modules[f"{__name__}.steps"] = steps  # its import path in release 1.0
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

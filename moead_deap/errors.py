@@ -78,3 +78,15 @@ def _is_finite(value: Any) -> bool:
 
 def _range(least: float, most: float) -> str:
     return f"of at least {least:,}" if most == math.inf else f"from {least:,} to {most:,}"
+
+
+def failure(cause: str, rest: str = '; on_invalid="reject" counts and skips such solutions') -> EvaluationError:
+    """An error that a history, and a warning about rejected solutions, show by its `cause` alone."""
+    error = EvaluationError(cause + rest)
+    vars(error)["cause"] = cause
+    return error
+
+
+def cause_of(error: BaseException) -> str:
+    own = isinstance(error, EvaluationError) and vars(error).get("cause")
+    return own or f"{type(error).__name__}: {error}"

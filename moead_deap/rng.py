@@ -104,6 +104,10 @@ def _random_in_compiled_code(self: Generator) -> float:
 _running: contextvars.ContextVar["Streams | None"] = contextvars.ContextVar("streams", default=None)
 
 
+def position_of(generator: Generator) -> int:
+    return int(generator._word[0])
+
+
 def running_state() -> Any:
     """The state of the run in progress, or None."""
     return getattr(_running.get(), "state", None)

@@ -19,6 +19,7 @@ __all__ = [
     "selClosest",
     "selGlobal",
     "selInOrder",
+    "selLeastWorth",
     "selMates",
     "selNeighborMates",
     "selNeighborhood",
@@ -31,8 +32,11 @@ __all__ = [
 ]
 
 
-MERIT = Memory(cost=lambda state: np.zeros(state.size), weights=lambda state: state.weights.copy())
-"""What `selSpread` leaves behind: a `cost` for each incumbent, smaller for a better one, and the `weights` it set."""
+MERIT = Memory(cost=lambda state: np.zeros(state.size), weights=lambda state: state.weights.copy(), steady=False)
+"""What `selSpread` leaves behind: a `cost` for each incumbent, smaller for a better one, and the `weights` it set.
+
+`steady` says that `selLeastWorth` keeps them current in steady state.
+"""
 
 
 def _check_mates(state: State, delta: float, include_own: bool) -> dict[str, Any]:
@@ -82,14 +86,15 @@ def selByMerit(
     """Return `k` distinct parents, each the best of `tournament` in the eyes of `selSpread`.
 
     With probability `ends` the first is instead the best in a random objective, and each other is the nearest to it
-    by weight of three such winners. That pushes the ends of the front outward. In steady state this is `selMates`.
+    by weight of three such winners. That pushes the ends of the front outward. In steady state this is `selMates`,
+    unless `selLeastWorth` places the children.
 
     Args:
         state, subproblem, k: the search, the subproblem to breed for, and the number of parents.
         tournament, ends: the entrants of a tournament, and the probability of mating at an end of the front.
         merit: the `Memory` that it shares with `selSpread`.
     """
-    if not state.generational:
+    if not state.generational and not merit.steady:
         return selMates(state, subproblem, k, 0.9, False)
     parents, costs, weights = np.full(k, -1), merit.cost, state.weights
     rng, size, violations = state.rng, state.size, state.violations
@@ -188,8 +193,15 @@ def selSpread(state: State, children: np.ndarray, merit: Any = MERIT) -> np.ndar
     """
     if not np.array_equal(state.weights, merit.weights):
         return selScalarUnique(state, children)
-    size, points = state.size, state.objectives[: state.size + len(children)]
-    ranks = fronts.ranks(points, state.violations[: len(points)])
+    size, skipped = state.size, children[0] - state.size if len(children) else 0  # `selLeastWorth` skips earlier ones
+    points, violations = np.empty((size + len(children), len(state.reference))), np.empty(size + len(children))
+    for k in range(len(points)):
+        violations[k] = state.violations[k if k < size else k + skipped]
+    for j in range(points.shape[1]):
+        values = state.objectives[:, j]
+        for k in range(len(points)):
+            points[k, j] = values[k if k < size else k + skipped]
+    ranks = fronts.ranks(points, violations)
     last = 0 if (ranks > 0).sum() <= len(children) else np.sort(ranks)[size - 1]
     stays, costs, tied = ranks < last, ranks.astype(np.float64), np.flatnonzero(ranks == last)
     worth = fronts.thin(points[tied], size - stays.sum())
@@ -212,7 +224,27 @@ def selSpread(state: State, children: np.ndarray, merit: Any = MERIT) -> np.ndar
     for vector in merit.weights:
         vector /= sum(vector)  # in order, which NumPy's own sum is not
     state.set_weights(merit.weights)
-    return survivors
+    return survivors + skipped * (survivors >= size)
+
+
+@builtin("select_replaced")
+def selLeastWorth(state: State, child: int, pool: np.ndarray, merit: Any = MERIT) -> np.ndarray:
+    """`selSpread` for one child: it replaces the solution that adds least to the front, unless that is itself.
+
+    It takes N² steps a child, so it is for costly evaluations. Once something else has set the weights they stay,
+    and this is `selClosest`.
+
+    Args:
+        state, child, pool: the slot's. The pool plays no part.
+        merit: the memory that it shares with `selByMerit` and `selSpread`.
+
+    Returns:
+        One subproblem, or none.
+    """
+    merit.steady = np.array_equal(state.weights, merit.weights)
+    if not merit.steady:
+        return selClosest(state, child, pool)
+    return np.flatnonzero(selSpread(state, np.full(1, child), merit) == child)
 
 
 @builtin("select_survivors")

@@ -10,14 +10,14 @@ from support import ROOT, python, read_csv
 from moead_deap import experiments
 
 FLOORS = [
-    "errors _arrays _native _io",
+    "errors _arrays _native _io _workers",
     "weights fronts individuals rng analysis",
     "_slots",
-    "state",
+    "state history",
     "parts schedules",
     "selection scalarizing variation adaptation archive",
     "algorithms knapsack continuous",
-    "presets",
+    "presets steps",
     "experiments portfolio",
     "cli __main__ __init__",
 ]

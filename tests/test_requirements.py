@@ -8,7 +8,7 @@ import sys
 from support import ROOT
 
 MODULE_OF = {"pillow": "PIL"}
-FEATURES = ("dask", "pymoo", "tune")
+FEATURES = ("dask", "pandas", "pymoo", "tune")
 
 
 def declared(*extras):

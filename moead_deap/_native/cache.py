@@ -18,7 +18,17 @@ import numpy as np
 
 _PACKAGE = Path(__file__).parent.parent
 # An edit to a file whose path starts with one of these recompiles nothing.
-_WITHOUT_COMPILED_CODE = ("_io/", "analysis/", "cli/", "experiments/", "knapsack/formats", "portfolio/", "results/")
+_WITHOUT_COMPILED_CODE = (
+    "_io/",
+    "_workers/",
+    "history/",
+    "analysis/",
+    "cli/",
+    "experiments/",
+    "knapsack/formats",
+    "portfolio/",
+    "results/",
+)
 _DIGEST_BYTES = 32
 
 

@@ -32,6 +32,7 @@ def choices(plan: Plan) -> Iterator[str]:
     for slot in (slot for slot in plan.slots if slot in plan.own):
         yield from _part(plan, slot)
     yield from _decomposition(plan)
+    yield from _workers(plan)
     if (
         "map" in plan.own
         and plan.slots["map"] is not map
@@ -42,11 +43,24 @@ def choices(plan: Plan) -> Iterator[str]:
 
 
 def _options(given: Options) -> Iterator[str]:
-    if given.reevaluate and max(given.cxpb, given.mutpb) == 1:
+    if given.reevaluate and given.history is None and max(given.cxpb, given.mutpb) == 1:
         yield "reevaluate has no effect, since every child is new, and so evaluated; lower cxpb and mutpb"
     for name in ("checkpoint_seconds", "checkpoint_checks"):
-        if given.checkpoint is None and getattr(given, name) != getattr(Options, name):
+        in_use = given.checkpoint is not None or (name == "checkpoint_checks" and given.history is not None)
+        if not in_use and getattr(given, name) != getattr(Options, name):
             yield f"{name} has no effect without a checkpoint"
+
+
+def _workers(plan: Plan) -> Iterator[str]:
+    given, slots = plan.given, plan.slots
+    if not plan.evaluates:
+        for name in ("workers", "executor", "evaluation_seconds", "progress"):
+            if getattr(given, name):
+                yield f"{name} has no effect under AskTell, where you evaluate; ask for as many as you can run"
+    elif given.has_workers and slots["map"] is not map:
+        yield "map has no effect, since the evaluations go to the workers"
+    elif given.has_workers and slots["evaluate_batch"] and slots["evaluate"]:
+        yield "evaluate_batch has no effect, since each worker gets one child, for evaluate"
 
 
 def _only_in(mode: str, plan: Plan) -> str:
@@ -61,6 +75,8 @@ def _part(plan: Plan, slot: str) -> Iterator[str]:
         return
     for name, value in keywords.items():
         mode = _MODE_OF_PARAMETER.get((part, name))
+        if part is selection.selByMerit and unwrap(plan.slots["select_replaced"])[0] is selection.selLeastWorth:
+            break
         if mode and mode not in plan.modes and value != parameters_of(part)[name].default:
             yield f"{name} of {part.__name__} has no effect: {_only_in(mode, plan)}"
     if part is selection.selGlobal and keywords.get("reach", 0) > (width := plan.options.neighborhood_size):

@@ -37,7 +37,7 @@ def compiler(stats: Any, genomes: Genomes, fitness: Any) -> Callable[[], dict[st
         }
 
     def has_rejected() -> bool:
-        return bool(genomes.constrained and search.true_violations[: search.size].max() == np.inf)
+        return bool(genomes.constrained and search.valueless[: search.size].any())
 
     return functools.partial(compile_, stats, lambda: genomes.individuals(range(search.size)))
 

@@ -46,7 +46,13 @@ def is_possible(plan: Plan) -> bool:
     """Whether the modes are known in advance, and only the plain log follows the run."""
     options = plan.options
     watchers = options.callback, options.stats, options.halloffame, options.max_seconds, options.checkpoint
-    if any(watcher is not None for watcher in watchers) or options.verbose or plan.slots["improve"]:
+    if (
+        any(watcher is not None for watcher in watchers)
+        or options.verbose
+        or options.patience
+        or options.progress
+        or plan.slots["improve"]
+    ):
         return False
     return len(plan.modes) == 1 or type(options.schedule) is schedules.TwoStage
 

@@ -55,6 +55,13 @@ def eaMOEAD(
     checkpoint: PathLike | None = None,
     checkpoint_seconds: float = 60.0,
     checkpoint_checks: int = 3,
+    workers: int | None = None,
+    executor: Any = None,
+    evaluation_seconds: float | None = None,
+    history: PathLike | None = None,
+    start: Any = None,
+    patience: int | None = None,
+    progress: bool = False,
 ) -> tuple[list[Any], tools.Logbook]:
     """Run MOEA/D and return the final population, an individual per subproblem, and a logbook.
 
@@ -81,14 +88,24 @@ def eaMOEAD(
         normalize: scale each objective to the range between the reference point and the population's worst.
             It is on unless the toolbox has a `scalarize` of your choice.
         cxpb, mutpb: the probabilities that parents are crossed and that `mutate` is called on a child.
-        reevaluate: evaluate a child that was neither crossed nor mutated too, as a noisy problem may want.
+        reevaluate: the problem is noisy, so evaluate a child that is a mere copy, or is in the history, too.
         seed: fixes the run, `random` and `numpy.random` included, and leaves those as they were.
         on_invalid: "raise", or "reject" to count and skip evaluations that raise or give no finite values.
         stats, halloffame, verbose: as in `deap.algorithms.eaSimple`. The hall of fame sees feasible solutions only.
-        checkpoint, checkpoint_seconds: a file to resume from if it exists, and to write that often and at the end.
+        checkpoint, checkpoint_seconds: a file to resume from if it exists, and to write that often and at any end.
             The budgets count from the start of the first call.
         checkpoint_checks: how many stored solutions to evaluate again on resuming, outside the budgets, to see that
             the problem is still the same.
+        workers: at most this many evaluations at once; alone, in that many local processes. Steady state then breeds
+            a child whenever one comes back, so the order of arrival makes runs with one seed differ.
+        executor: where evaluations run instead: a `concurrent.futures.Executor` or a Dask `Client`.
+        evaluation_seconds: an evaluation that takes longer has failed. Alone, it starts one local process.
+        history: an SQLite file that stores each evaluation as it ends; `History` reads it. No solution is evaluated
+            twice, unless `reevaluate`. A run with the same seed, or with none, goes on from it.
+        start: any number of earlier results or guesses: a history, a DataFrame, an array or a list of individuals.
+            A row has the genes, and then the objective values if they are known.
+        patience: stop once this many evaluations have added less than 0.1% to the hypervolume.
+        progress: show a progress bar.
 
     Returns:
         The population and the logbook. Each record has `gen`, `nevals` and `mode`; with a `violation`, also `feasible`
@@ -105,7 +122,7 @@ def eaMOEAD(
     run = Run(population, toolbox, Options(**given))
     result = population if isinstance(population, list) else []
     try:
-        with run.active():
+        with run.active(), run.supervised():
             hybrid(run)
     except Exception as error:
         _diagnostics.name_compiled_parts(run.slots, error)

@@ -15,7 +15,7 @@ from .._slots.table import SLOTS
 from .._slots.toolbox import is_chosen, is_users
 from ..individuals import signs_of
 from ..schedules import GENERATIONAL, STEADY_STATE
-from ..selection import selScalarUnique
+from ..selection import selLeastWorth, selScalarUnique
 from ..state.search import default_neighborhood_size
 from ._toolbox import Slots, read
 from ._toolbox import draw as draw
@@ -100,6 +100,8 @@ def resolve(first: Sequence[Any], toolbox: Any, slots: Slots, given: Options, ev
         normalize, given = False, dataclasses.replace(given, reevaluate=True)
     elif chosen.isdisjoint(DECOMPOSING) and given.weights is given.neighborhood_size is None and _may_normalize(given):
         slots, schedule, normalize = slots | {n: SLOTS[n].default_part() for n in DECOMPOSING}, schedules.Auto(), True
+        if given.schedule is None and (given.workers or 1) > 1 and evaluates and rules != "1.1":
+            slots, schedule = slots | {"select_replaced": selLeastWorth}, schedules.SteadyState()  # no worker waits
     else:
         if "select_survivors" not in chosen and len(first) <= _LARGEST_UNIQUE:
             slots = slots | {"select_survivors": selScalarUnique}
@@ -158,6 +160,8 @@ def _text_of_part(registered: Any, slot: str) -> str:
 
 def _text_of(value: Any) -> str:
     """Short, and without the address that Python's own text for an object has."""
+    if isinstance(value, list) and value and hasattr(value[0], "fitness"):
+        return f"<{len(value)} individuals>"
     if isinstance(value, np.ndarray | list | tuple) and (array := np.asarray(value, dtype=object)).size > 4:
         same = array.ndim == 1 and np.isscalar(array[0]) and all(np.isscalar(x) and x == array[0] for x in array)
         return f"[{array[0]}] * {len(array)}" if same else f"<{' x '.join(map(str, array.shape))} values>"

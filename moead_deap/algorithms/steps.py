@@ -7,6 +7,8 @@ A step keeps its place in `search`. So if `parts.evaluate` raises, as it does un
 there when it is called again.
 """
 
+import contextlib
+from collections.abc import Iterator
 from typing import Any
 
 from .._native import inlined
@@ -19,7 +21,7 @@ _RECENCY = 0.05
 @inlined
 def steady_state(search: Search, parts: Any) -> None:
     """Algorithm 1, lines 8 to 18: each child replaces solutions of its pool before the next one is bred."""
-    for turn in range(search.ready, search.wanted):
+    for turn in range(search.placed, search.wanted):
         child = search.size + turn
         if search.born == turn:  # else this child is bred already
             if search.budget <= 0:
@@ -31,6 +33,7 @@ def steady_state(search: Search, parts: Any) -> None:
         search.observe(child, child + 1)
         for k in range(parts.select_replaced(child, search.pool_size)):
             search.replace(parts.buffers.chosen[k], child)
+        search.placed = turn + 1
         parts.learn(child)
 
 
@@ -54,25 +57,43 @@ def generational(search: Search, parts: Any) -> None:
 @inlined
 def _breed(search: Search, parts: Any, row: int, most: int) -> None:
     """Cross clones of the selected parents, then mutate and repair up to `most` children, from `row` on."""
-    parents, search.child = parts.buffers.parents, row
+    parents, search.child, evaluations = parts.buffers.parents, search.label or row, 0
     for k in range(search.arity):
         parts.clone(row + k, parents[k])
     crossed = parts.cxpb >= 1.0 or search.rng.random() < parts.cxpb
     children = min(parts.mate(row) if crossed else 2, search.arity, most)
     for child in range(row, row + children):
-        search.child, search.bred_for[child], search.bred_from[child] = child, search.subproblem, parents[child - row]
+        search.child = search.label or child
+        search.bred_for[child], search.bred_from[child] = search.subproblem, parents[child - row]
         mutated = parts.mutpb >= 1.0 or search.rng.random() < parts.mutpb
         if mutated:
             parts.mutate(child)
         if crossed or mutated or parts.reevaluate:
             parts.repair(child)
             search.await_values(child)
-            search.budget -= 1
-            search.spent += 1
+            evaluations += 1
         else:  # as in DEAP, a mere copy keeps its parent's values
-            search.fresh[child] = False
+            search.fresh[child] = search.pending[child] = False
             search.move(child, parents[child - row])
     search.born += children
+    search.budget -= evaluations
+    search.spent += evaluations
+
+
+@contextlib.contextmanager
+def aside(search: Search, parts: Any, subproblem: int, label: int) -> Iterator[int]:
+    """Breed one child in a working row, which is valid inside `with`. The step under way is left as it was."""
+    names, row = ("born", "budget", "spent", "subproblem", "child", "pool_size", "label"), 2 * search.size
+    before, pool = {name: getattr(search, name) for name in names}, parts.buffers.pool.copy()
+    try:
+        search.subproblem, search.label = subproblem, label
+        search.pool_size = parts.select_parents(subproblem, search.arity)
+        _breed(search, parts, row, 1)
+        yield row
+    finally:
+        search.pending[row], parts.buffers.pool[:] = False, pool
+        for name, value in before.items():
+            setattr(search, name, value)
 
 
 @inlined
@@ -83,7 +104,9 @@ def begin(search: Search, parts: Any, is_generational: int, budget: int) -> None
     search.generational = is_generational
     search.track_nadir()
     parts.adapt()
-    search.born = search.ready = search.spent = 0
+    search.born = search.ready = search.placed = search.spent = 0
+    if is_generational:
+        search.label = 0
     search.budget, search.account = min(budget, search.size), is_generational
     search.earlier_gain = search.tally[is_generational, GAIN]
     search.wanted = parts.select_batch() if is_generational else parts.select_subproblems()

@@ -4,7 +4,6 @@ import contextlib
 import os
 import signal
 import sys
-import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TextIO
 
@@ -30,35 +29,6 @@ def complain(text: str) -> int:
 def show(facts: Iterable[tuple[str, str]]) -> None:
     for label, text in facts:
         say(f"{label + ':':<17}{text}")
-
-
-@contextlib.contextmanager
-def progress_bar(label: str, logged: bool = False) -> Iterator[Callable[..., None]]:
-    """A function that takes the share done and a remark: a bar on a terminal, else a line now and then if `logged`."""
-    if not sys.stderr.isatty():
-        started, due = time.monotonic(), 0.0
-
-        def log(share: float, remark: str = "") -> None:
-            nonlocal due
-            if logged and (seconds := time.monotonic() - started) >= due:
-                warn(f"{label}: {remark}, about {share:.0%} done after {seconds:.0f} s")
-                due = max(seconds + 5, 1.1 * seconds)
-
-        yield log
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task, drawn = bar.add_task("Preparing (the first run compiles)", total=None), 0.0
-
-        def update(share: float, remark: str = "") -> None:
-            nonlocal drawn
-            if time.monotonic() - drawn > 0.05:
-                bar.update(task, description=f"{label} {remark and f'({remark})'}", total=1.0, completed=share)
-                drawn = time.monotonic()
-
-        yield update
 
 
 @contextlib.contextmanager

@@ -8,9 +8,10 @@ from typing import Annotated, Any
 from typer import Option
 
 from .._io.files import make_folder
+from .._io.progress import progress_bar
 from ..errors import InputError, check_positive
 from . import _command
-from ._console import Interruption, progress_bar, say, show
+from ._console import Interruption, say, show
 from ._options import Reading, Solving
 
 

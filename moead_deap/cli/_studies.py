@@ -7,7 +7,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ._console import progress_bar, say, show, stages, warn
+from .._io.progress import progress_bar
+from ._console import say, show, stages, warn
 
 
 def experiment(

@@ -2,10 +2,8 @@
 
 import ast
 import contextlib
-import copyreg
 import importlib.util
 import inspect
-import io
 import sys
 import warnings
 from collections.abc import Iterator
@@ -16,6 +14,7 @@ from typing import Any
 import cloudpickle
 
 from .. import adaptation, continuous, knapsack, presets, scalarizing, schedules, selection, variation, weights
+from .._workers import pickling
 from ..errors import InputError, unknown
 from ..parts import Part
 from . import _baselines
@@ -142,23 +141,12 @@ def _imported_by(module: ModuleType) -> Iterator[str]:
             yield from (source, *(f"{source}.{alias.name}" for alias in node.names))
 
 
-class _Pickler(cloudpickle.Pickler):
-    def reducer_override(self, value: Any) -> Any:
-        """DEAP says how to pickle the classes that it makes, such as ephemeral constants. cloudpickle does not ask."""
-        made_by_deap = isinstance(value, type) and type(value).__module__.startswith("deap.")
-        if made_by_deap and (reduce := copyreg.dispatch_table.get(type(value))):
-            return reduce(value)
-        return super().reducer_override(value)
-
-
 def pickle_with(modules: list[ModuleType], value: Any) -> bytes:
     """Pickle `value` with the code of these modules inside, for a worker that has no copy of them."""
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:
-        with io.BytesIO() as file:
-            _Pickler(file).dump(value)
-            return file.getvalue()
+        return pickling.dumps(value)
     except Exception as error:
         raise InputError(f"its parts cannot be sent to a worker: {error}") from None
     finally:

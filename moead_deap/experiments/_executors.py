@@ -1,12 +1,12 @@
 """Where runs happen: in processes on this machine, or on a Dask cluster. Both are `concurrent.futures` executors."""
 
 import contextlib
-import os
 import queue
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from typing import Any
 
+from .._workers.processes import Process
 from ..errors import InputError
 from . import _subprocess
 
@@ -58,22 +58,15 @@ class _Processes(Executor):
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)
         for pool in filter(None, self._pools):
-            pool.shutdown(kill_workers=True)
+            pool.kill()
 
     def _call(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        import loky
-
         place = self._idle.get()
         try:
             if self._pools[place] is None:
-                options = {
-                    "initializer": _subprocess.follow,
-                    "initargs": (os.getpid(),),
-                    "env": _subprocess.ENVIRONMENT,
-                }
-                self._pools[place] = loky.ProcessPoolExecutor(1, **options)
+                self._pools[place] = Process(_subprocess.ENVIRONMENT)
             return self._pools[place].submit(function, *arguments).result()
-        except loky.BrokenProcessPool:
+        except BrokenExecutor:
             self._pools[place] = None
             raise RuntimeError("the run's process died") from None
         finally:

@@ -7,13 +7,13 @@ daemon, which `multiprocessing` and loky allow no children, so this uses a plain
 import contextlib
 import os
 import pickle
-import signal
 import subprocess
 import sys
 import threading
-import time
 from collections.abc import Callable
 from typing import Any
+
+from .._workers.processes import follow
 
 # With a fixed hash seed, a set of strings has the same order in every process.
 ENVIRONMENT = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "PYTHONHASHSEED"), "1")
@@ -81,21 +81,3 @@ def serve(parent: int, calls: int, answers: int) -> None:
             sys.stdout.flush()
             sink.write(answer)
             sink.flush()
-
-
-def follow(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
-
-    def watch() -> None:
-        if sys.platform == "win32":  # an orphan keeps its parent's id there, and a launcher may stand between the two
-            import psutil
-
-            with contextlib.suppress(psutil.NoSuchProcess):
-                psutil.Process(parent).wait()
-        else:
-            while os.getppid() == parent:
-                time.sleep(0.5)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()

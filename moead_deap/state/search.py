@@ -44,6 +44,8 @@ class Search(Block):
     pool_size = Variable()  # of the pool that the latest steady-state child competes in
     born = Variable()  # children bred in this generation
     ready = Variable()  # those of them that have their objective values
+    placed = Variable()  # those of them that have competed, in steady state
+    label = Variable()  # if not 0, the `child` that parts see while they breed one that will come back in another row
     spent, budget = Variable(), Variable()  # evaluations of this generation: made, and left
     account = Variable()  # the row of the tally that replacements go to; NO_MODE between generations
     earlier_gain = Variable()  # that row's gain when the generation began
@@ -81,7 +83,8 @@ class Search(Block):
             neighbors=Movable(self.neighbor_room.reshape(size, -1)),
             everyone=np.arange(size),
             objectives=np.zeros((5 * size, count)),
-            fresh=np.ones(5 * size, dtype=bool),  # false for a child that is its parent unchanged
+            fresh=np.zeros(5 * size, dtype=bool),  # true until `observe` has taken a row's new values in
+            valueless=np.zeros(5 * size, dtype=bool),  # a solution that was rejected or skipped
             pending=np.zeros(5 * size, dtype=bool),  # true until the evaluator has written a row's values
             bred_for=np.zeros(5 * size, dtype=np.int64),  # by row: the subproblem
             bred_from=np.arange(5 * size),  # by row: the parent that it was cloned from
@@ -103,7 +106,9 @@ class Search(Block):
             **{name: np.zeros(size, dtype=np.int64) for name in ("asked", "proposal", "kept")},
             **{name: np.zeros(count) for name in ("reference", "nadir", "origin")},
             **dict.fromkeys(flags, False),
-            **dict.fromkeys((*counts, "rejected", "failed", "wanted", "pool_size", "arity", "room_used"), 0),
+            **dict.fromkeys(
+                (*counts, "rejected", "failed", "wanted", "placed", "label", "pool_size", "arity", "room_used"), 0
+            ),
             **dict.fromkeys(("fraction", "tolerance", "zero_weight", "earlier_gain"), 0.0),
         )
 
@@ -124,13 +129,13 @@ class Search(Block):
             raise InputError(f"expected an evaluated individual with {len(self.signs)} fitness values, got {values}")
         marks = violation_of(individual)
         self.objectives[row], self.true_violations[row] = values, 0.0 if marks is None else total_violation(marks)
-        self.fresh[row] = True
+        self.fresh[row], self.valueless[row] = True, False
 
     @_method
     def await_values(self, row: int) -> None:
         """Mark a row for evaluation. It is feasible until a violation says otherwise."""
         self.fresh[row] = self.pending[row] = True
-        self.true_violations[row] = 0.0
+        self.true_violations[row], self.valueless[row] = 0.0, False
 
     @_method
     def holds(self, row: int) -> bool:
@@ -192,6 +197,7 @@ class Search(Block):
         for j in range(objectives.shape[1]):
             objectives[target, j] = objectives[source, j]
         self.violations[target], self.true_violations[target] = self.violations[source], self.true_violations[source]
+        self.valueless[target] = self.valueless[source]
         self.copy(target, source)
 
     @_method
@@ -202,6 +208,7 @@ class Search(Block):
             self.gains[row] = 0.0
             if self.fresh[row]:
                 moved |= self._take_in(row)
+                self.fresh[row] = False
         self.ready, self.proposed = max(stop - self.size, 0), False
         if moved:
             self.follow_bests()
@@ -223,17 +230,19 @@ class Search(Block):
     @_method
     def _reject(self, row: int) -> None:
         if not self.rejecting:
-            self.failed = row
+            self.failed, self.pending[row] = row, True
+            self.follow_bests()  # which the rows before it may have moved
             raise NotFinite("an objective value or a violation is not finite")
-        self.void(row)
+        self.void(row, math.inf)
         self.rejected += 1
 
     @_method
-    def void(self, row: int) -> None:
-        """Make a row lose every comparison, with objective values that disturb no scale."""
+    def void(self, row: int, violation: float) -> None:
+        """Let a row compete by its violation alone, whatever the tolerance. Its objective values disturb no scale."""
         for j in range(len(self.reference)):
             self.objectives[row, j] = self.bests[STRICT, j]
-        self.violations[row] = self.true_violations[row] = math.inf
+        self.violations[row] = self.true_violations[row] = violation
+        self.valueless[row] = True
 
     @_method
     def tolerated(self, violation: float) -> float:
@@ -277,7 +286,7 @@ class Search(Block):
         for j in range(len(self.nadir)):
             worst = self.reference[j]
             for i in range(self.size):
-                if self.violations[i] <= least:
+                if self.violations[i] <= least and (least == math.inf or not self.valueless[i]):
                     worst = max(worst, self.objectives[i, j])
             moved |= worst != self.nadir[j]
             self.nadir[j] = worst

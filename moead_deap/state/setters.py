@@ -109,8 +109,9 @@ def set_tolerance(search: Search, epsilon: float) -> None:
     for j in range(len(search.reference)):
         search.bests[TOLERANT, j] = search.bests[source, j]
     for row in range(len(search.violations)):
-        search.violations[row] = search.tolerated(search.true_violations[row])
-        if search.holds(row) and search.violations[row] < math.inf:
+        if not search.valueless[row]:
+            search.violations[row] = search.tolerated(search.true_violations[row])
+        if search.holds(row) and not search.valueless[row]:
             search.track(TOLERANT, row, search.violations[row])
     search.settled = search.proposed = False
     search.follow_bests()

@@ -78,8 +78,11 @@ OPTIONS = {
     "stats": statistics(),
     "checkpoint_seconds": 1,
     "checkpoint_checks": 1,
+    "start": [[0.5] * 6],
+    "patience": 1,
 }
 OUTSIDE_THE_RUN = {"halloffame", "verbose", "checkpoint"}  # which `test_options_that_leave_something_behind` has
+OUTSIDE_THE_RUN |= {"workers", "executor", "evaluation_seconds", "history", "progress"}  # which `tests/costly` has
 
 
 def test_no_option_is_left_out():

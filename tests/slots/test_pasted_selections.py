@@ -11,7 +11,7 @@ from moead_deap import eaMOEAD, schedules, selection
 HEAD = """from __future__ import annotations
 import numpy as np
 from moead_deap import compiled, fronts
-from moead_deap.selection import MERIT, selMates, selScalarUnique
+from moead_deap.selection import MERIT, selClosest, selMates, selScalarUnique, selSpread
 
 """
 

@@ -6,15 +6,16 @@ import os
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from deap import tools
 
 from ..._io import stored
-from ..._io.files import PathLike
+from ..._io.files import PathLike, make_folder
 from ..._slots.definition import as_compiled
 from ...archive import Archive, store_of
 from ...state import setters
 from ...state.search import Search
 from ..settings import RULES
-from . import packing, recheck
+from . import packing, recheck, underway
 
 if TYPE_CHECKING:
     from ..run import Run
@@ -23,9 +24,19 @@ KIND, VERSION = "moead_deap checkpoint", 3
 Content = dict[str, Any]
 _WIDTH = "first number of genes"
 # Fields of `Search`. Of those by row, the rows that hold a solution are stored.
-_BY_ROW = ("objectives", "violations", "true_violations", "gains")
+_BY_ROW = ("objectives", "violations", "true_violations", "gains", "fresh", "pending", "valueless", "bred_for")
 _ARRAYS = ("reference", "nadir", "memory", "bests", "least_violations", "tally", "filled")
-_NUMBERS = ("generation", "generational", "subproblem", "child", "ready", "tolerance", "holds_reference", "holds_nadir")
+_NUMBERS: tuple[str, ...] = (
+    "generation",
+    "generational",
+    "subproblem",
+    "child",
+    "ready",
+    "tolerance",
+    "holds_reference",
+    "holds_nadir",
+)
+_NUMBERS += ("wanted", "born", "placed", "spent", "budget", "account", "earlier_gain", "pool_size", "label", "rejected")
 
 
 def read(path: Any) -> Content | None:
@@ -59,9 +70,15 @@ def rules_of(content: Content | None) -> str:
     return str(content["rules"]) if content else RULES
 
 
-def identity_of(run: "Run") -> dict[str, Any]:
-    """What must not change between saving and resuming, taken before the run starts. None stands for unknown."""
+def prepare(run: "Run", path: PathLike) -> dict[str, Any]:
+    """See that a checkpoint can be written, before anything is paid for.
+
+    Returns what must not change between saving and resuming. None stands for unknown.
+    """
     search, hall = run.search, run.options.halloffame
+    make_folder(os.path.dirname(path))
+    packing.pack(run.first)
+    packing.pack_hall(hall if hall is None or not isinstance(hall, Archive | tools.HallOfFame) else None)
     part = as_compiled("evaluate", run.slots["evaluate"])
     problem = part and [getattr(value, "checksum", None) for value in part[1].values()]
     return {
@@ -79,7 +96,10 @@ def identity_of(run: "Run") -> dict[str, Any]:
 
 
 def _held_rows(search: Search) -> list[int]:
-    return [*range(search.size + search.ready), *(3 * search.size + np.flatnonzero(search.filled)).tolist()]
+    return [
+        *range(search.size + max(search.ready, search.born)),
+        *(3 * search.size + np.flatnonzero(search.filled)).tolist(),
+    ]
 
 
 def save(run: "Run", path: PathLike) -> None:
@@ -91,17 +111,22 @@ def save(run: "Run", path: PathLike) -> None:
         "rules": run.plan.rules,
         "setting": run.identity,
         "state": state | {"neighbors": search.neighbors[: 1 if search.neighbors_stale else None]},
-        "progress": [progress.evaluations, run.initial_evaluations, progress.seconds, progress.mode],
+        "progress": [progress.evaluations, run.budget.initial, progress.seconds, progress.mode],
         "streams": run.streams.capture(),
         "values": _values(search),
         "fraction": progress.fraction,
         "memories": search.memories.capture(),
-        "population": packing.pack(run.genomes.individuals(rows)),
+        "population": packing.pack([_individual_in(run, row) for row in rows]),
+        "underway": underway.capture(run),
         "halloffame": packing.pack_hall(hall),
         "numbering": store_of(hall).numbering() if isinstance(hall, Archive) and run.slots["improve"] else None,
         "log": packing.pack_log(run.logbook),
     }
     stored.save(path, KIND, VERSION, content)
+
+
+def _individual_in(run: "Run", row: int) -> Any:
+    return run.genomes.blank(row) if run.search.pending[row] else run.genomes.individuals([row])[0]
 
 
 def _values(search: Search) -> list[Any]:
@@ -132,15 +157,18 @@ def resume(run: "Run", content: Content) -> None:
     individuals = unpack(content["population"])
     _check_width(run, content, individuals)
     run.identity[_WIDTH] = content["setting"].get(_WIDTH)
-    progress.evaluations, run.initial_evaluations, progress.seconds, progress.mode = content["progress"]
+    progress.evaluations, run.budget.initial, progress.seconds, progress.mode = content["progress"]
     if options.ngen is options.max_evaluations is options.max_seconds is None:
         progress.fraction = content["fraction"]
-    run.genomes.constrained |= "violation" in content["log"]["records"][-1]
+    run.genomes.constrained |= any("violation" in record for record in content["log"]["records"][-1:])
     run.search.memories.restore(content["memories"])
     _restore(run.search, content["state"], individuals)
     _restore_values(run, content)
     # This comes before the log and the hall of fame, so that a refusal leaves the caller's alone.
-    recheck.check_problem(run.plan, run.engine, run.streams, progress.seconds / max(progress.evaluations, 1))
+    if run.recorder is None:  # which has a check of its own
+        recheck.check_problem(run.plan, run.engine, run.streams, progress.seconds / max(progress.evaluations, 1))
+    if "underway" in content:
+        underway.restore(run, content["underway"], unpack)
     packing.unpack_log(content["log"], run.logbook)
     if content["halloffame"] is not None:
         packing.refill_hall(options.halloffame, unpack(content["halloffame"]))
@@ -170,7 +198,8 @@ def _restore(search: Search, state: Content, individuals: list[Any]) -> None:
     for name in state.keys() & _ARRAYS:
         getattr(search, name)[:] = state[name]
     rows = _held_rows(search)
-    for name in _BY_ROW:
+    search.valueless[rows] = state["true_violations"] == np.inf  # before version 3, those were the same
+    for name in state.keys() & _BY_ROW:
         getattr(search, name)[rows] = state[name]
     for row, individual in zip(rows, individuals, strict=True):
         search.genomes.put(row, individual)

@@ -1,14 +1,14 @@
 """Individuals, halls of fame and logs as what a checkpoint can hold."""
 
 import array
-import io
 import pickle
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from deap import creator, tools
+from deap import tools
 
+from ..._workers import pickling
 from ...archive import Archive, store_of
 from ...errors import InputError
 from ...individuals import as_matrix, has_one_type, like
@@ -24,7 +24,9 @@ def pack(individuals: Sequence[Any]) -> dict[str, Any]:
     marks = [getattr(individual.fitness, "constraint_violation", None) for individual in individuals]
     return {
         "genes": genes,
-        "weighted_values": np.array([individual.fitness.wvalues for individual in individuals], dtype=float),
+        "weighted_values": np.array(
+            [x.fitness.wvalues or [np.nan] * len(x.fitness.weights) for x in individuals], float
+        ),
         "violations": [getattr(individual, "violation", None) for individual in individuals],
         "marks": {k: mark for k, mark in enumerate(marks) if mark is not None},
     }
@@ -54,7 +56,7 @@ def unpack(packed: dict[str, Any], template: Any, path: Any, may_unpickle: bool)
         raise of_another("kind of individual", path)
     individuals = [like(template, genes) for genes in packed["genes"]]
     for individual, values, violation in zip(individuals, packed["weighted_values"], packed["violations"], strict=True):
-        individual.fitness.wvalues = tuple(values.tolist())
+        individual.fitness.wvalues = () if np.isnan(values).all() else tuple(values.tolist())
         if violation is not None:
             individual.violation = violation
     for k, mark in packed.get("marks", {}).items():
@@ -64,19 +66,9 @@ def unpack(packed: dict[str, Any], template: Any, path: Any, may_unpickle: bool)
 
 def _unpickled(data: bytes, path: Any) -> list[Any]:
     try:
-        return list(_Unpickler(io.BytesIO(data)).load())
+        return list(pickling.loads(data))
     except (AttributeError, ImportError) as error:
         raise InputError(f"{path}: its individuals need something that is gone: {error}") from None
-
-
-class _Unpickler(pickle.Unpickler):
-    """A pickle makes the classes of `deap.creator` anew, and puts them in place of the script's. This one does not."""
-
-    def find_class(self, module: str, name: str) -> Any:
-        found = super().find_class(module, name)
-        if found is not creator.meta_create:
-            return found
-        return lambda title, *definition: getattr(creator, title, None) or found(title, *definition)
 
 
 def width_of(individuals: Sequence[Any]) -> int | None:

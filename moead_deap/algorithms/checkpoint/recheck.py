@@ -1,4 +1,4 @@
-"""Whether a resumed run still has the problem of its checkpoint, judged by evaluating stored solutions again."""
+"""Whether a run still has the problem of its checkpoint or history, judged by evaluating stored solutions again."""
 
 import pickle
 from typing import Any
@@ -8,11 +8,15 @@ import numpy as np
 from ..._slots.definition import unwrap
 from ..._slots.memory import Memory
 from ..._slots.plain import parameters_of
+from ..._workers.outcome import set_genes
 from ...errors import InputError, warn
-from ...individuals import same_genome
+from ...history.keys import digest_of_function
+from ...history.recorder import Recorder, outcome_in
+from ...individuals import as_genes, clone, same_genome
 from ...rng import Streams
 from ..engine import Engine
 from ..settings import Plan
+from .packing import width_of
 
 _ROUNDING = 1e-6  # the relative difference that another machine or batch size may cause, in single precision too
 _REPEATS = 3  # further evaluations of a solution that differs, which tell noise from a change
@@ -22,23 +26,61 @@ _COSTLY_SECONDS = 1.0  # per evaluation, from which one solution must do
 
 def check_problem(plan: Plan, engine: Engine, streams: Streams, seconds_each: float) -> None:
     """Refuse a problem that has changed, or warn if noise leaves a doubt. The random streams are left advanced."""
-    if not plan.evaluates or any(map(_remembers, (plan.slots["evaluate"], plan.slots["violation"]))):
+    if not _can_check(plan):
         return
-    search, before = engine.search, pickle.dumps(streams.capture())
-    stored = np.column_stack([search.objectives * search.signs, search.true_violations])[: search.size]
-    usable = np.flatnonzero(np.isfinite(stored).all(axis=1))
+    search, size = engine.search, engine.search.size
+    signs = np.where(search.fresh[:size, None], 1.0, search.signs)
+    stored = np.column_stack([search.objectives[:size] * signs, search.true_violations[:size]])
+    usable = np.flatnonzero(~(search.valueless | search.pending)[:size])
     count = plan.options.checkpoint_checks
     for row in _sample(stored, usable, min(count, 1) if seconds_each > _COSTLY_SECONDS else count):
-        slack = _ROUNDING * np.maximum(np.abs(stored[row]), np.ptp(stored[usable], axis=0))
-        found = _evaluate_again(engine, row)
-        if (np.abs(found - stored[row]) > slack).any():
-            repeats = np.array([found, *(_evaluate_again(engine, row) for _ in range(_REPEATS))])
-            noise = np.ptp(repeats, axis=0)
-            changed = np.abs(found - stored[row]) > slack + _BEYOND_NOISE * noise
-            if changed.any():
-                certain = (noise <= slack)[changed].any() and before == pickle.dumps(streams.capture())
-                _report(plan.options.checkpoint, stored[row], found, changed, certain)
+        (individual,), place = engine.genomes.individuals([row]), f"{plan.options.checkpoint}: this checkpoint"
+        if not _agrees(engine, streams, individual, stored[row], np.ptp(stored[usable], axis=0), place):
             return
+
+
+def check_history(plan: Plan, engine: Engine, recorder: Recorder, first: list[Any], streams: Streams) -> None:
+    """The same for a history. It evaluates one solution again, and only if the functions' code has changed."""
+    slots, vector = plan.slots, as_genes(first[0])
+    recorder.check_problem(
+        {
+            "fitness directions": (-engine.search.signs).tolist(),
+            "number of genes": width_of(first),
+            "kind of genes": "numbers" if vector is not None else "objects",
+        }
+    )
+    if not plan.evaluates:
+        return
+    code = [slots[name] and digest_of_function(slots[name]) for name in ("evaluate", "evaluate_batch", "violation")]
+    known = recorder.database.problem().get("code", [])
+    if code not in known:
+        if plan.options.checkpoint_checks and _can_check(plan) and (row := recorder.latest_success()):
+            individual, outcome, position = clone(first[0]), outcome_in(row), streams.capture()
+            set_genes(individual, outcome.genes)
+            vars(individual).update(outcome.attributes)
+            stored = np.array([*outcome.result, outcome.amounts or 0.0])
+            _agrees(engine, streams, individual, stored, 0 * stored, f"{recorder.database.path}: this history")
+            streams.restore(position)
+        recorder.database.describe("code", [*known, code])
+
+
+def _can_check(plan: Plan) -> bool:
+    return plan.evaluates and not any(map(_remembers, (plan.slots["evaluate"], plan.slots["violation"])))
+
+
+def _agrees(
+    engine: Engine, streams: Streams, individual: Any, stored: np.ndarray, spans: np.ndarray, place: str
+) -> bool:
+    slack, before = _ROUNDING * np.maximum(np.abs(stored), spans), pickle.dumps(streams.capture())
+    found = _evaluate_again(engine, individual)
+    if not (np.abs(found - stored) > slack).any():
+        return True
+    noise = np.ptp([found, *(_evaluate_again(engine, individual) for _ in range(_REPEATS))], axis=0)
+    changed = np.abs(found - stored) > slack + _BEYOND_NOISE * noise
+    if changed.any():
+        certain = (noise <= slack)[changed].any() and before == pickle.dumps(streams.capture())
+        _report(place, stored, found, changed, certain)
+    return False
 
 
 def _remembers(part: Any) -> bool:
@@ -55,18 +97,21 @@ def _sample(stored: np.ndarray, usable: np.ndarray, most: int) -> list[int]:
     return [int(rows[place]) for place in sorted(places, key=lambda place: abs(2 * place - len(rows)))]
 
 
-def _evaluate_again(engine: Engine, source: int) -> np.ndarray:
+def _evaluate_again(engine: Engine, original: Any) -> np.ndarray:
     """The objective values and the violation of a copy. All are NaN if they cannot be compared with the stored."""
     search, genomes, evaluator = engine.search, engine.genomes, engine.evaluator
-    row, (original,) = 2 * search.size, genomes.individuals([source])  # a row that holds nothing between generations
+    row = 2 * search.size  # a working row
     rejected, failure = search.rejected, evaluator.first_failure
     genomes.put(row, original)
     search.await_values(row)
-    evaluator.evaluate(row, row + 1)
+    evaluator.evaluate_again(row)
     search.rejected, evaluator.first_failure = rejected, failure
     found = np.append(search.objectives[row], search.true_violations[row])
     # An evaluation that improves the genes as it goes has now measured another solution.
-    comparable = np.isfinite(found).all() and _untouched(original, *genomes.individuals([row]))
+    search.fresh[row] = False
+    comparable = (
+        np.isfinite(found).all() and not search.valueless[row] and _untouched(original, *genomes.individuals([row]))
+    )
     return found if comparable else np.full(len(found), np.nan)
 
 
@@ -77,10 +122,10 @@ def _untouched(original: Any, evaluated: Any) -> bool:
         return True
 
 
-def _report(path: Any, old: np.ndarray, new: np.ndarray, changed: np.ndarray, certain: bool) -> None:
+def _report(place: str, old: np.ndarray, new: np.ndarray, changed: np.ndarray, certain: bool) -> None:
     name, shown = ("objective values", slice(-1)) if changed[:-1].any() else ("violation", -1)
     fact = f"a stored solution had the {name} {old[shown].tolist()} and now has {new[shown].tolist()}"
     advice = "name a new file, or pass checkpoint_checks=0 if the values are meant to vary"
     if certain:
-        raise InputError(f"{path}: this checkpoint is of a run with another problem: {fact}; {advice}")
-    warn(f"{path}: the problem seems to have changed: {fact}; {advice}")
+        raise InputError(f"{place} is of a run with another problem: {fact}; {advice}")
+    warn(f"{place}'s problem seems to have changed: {fact}; {advice}")

@@ -33,7 +33,7 @@ class CompiledEvaluator(Evaluator):
         self._parts = Block(**{slot: genomes.bind(slot, slots[slot], state) for slot in ("evaluate", "violation")})
         self.evaluate = bind(_evaluate, Block(pending=self.search.pending), self._parts)
         # A generation of these is short, and a look at the clock would cost more than an evaluation.
-        self.evaluate_in_time = self.evaluate  # type: ignore[method-assign, assignment]
+        self.evaluate_watched = self.evaluate  # type: ignore[method-assign, assignment]
 
     def measure_violation(self, row: int, individual: Any) -> None:
         self._parts.violation(row)

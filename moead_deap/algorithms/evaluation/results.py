@@ -1,9 +1,8 @@
-"""Checking and storing what the user's Python functions give."""
+"""Judging and storing what the user's Python functions give."""
 
 import functools
 import math
 import struct
-from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,22 +10,25 @@ import numpy as np
 from ..._arrays import on_plain_array
 from ..._slots.definition import as_compiled
 from ..._slots.results import total_violation
-from ...errors import EvaluationError
+from ..._workers.outcome import Outcome, finite_values, flattened, set_genes
+from ...errors import EvaluationError, cause_of, failure, warn
 from ...individuals import Individual, violation_of
 from ...state import State
-from .._toolbox import Slots
 from ..genomes import Genomes
 from ..genomes.objects import on_individuals
+from ..settings import Plan
 from .base import Evaluator
 
-_UNREADABLE = (TypeError, ValueError, OverflowError, struct.error)
+# Where half of all solutions fail, so many fail in a row once in a million evaluations.
+_FAILURES_IN_AN_OUTAGE = 20
 
 
-class ResultWithViolation(NamedTuple):
-    """A result from a worker, with the mark of infeasibility that the evaluation left on its copy of the individual."""
+class Verdict(NamedTuple):
+    """An evaluation has `values` or an `error`, unless it skipped an infeasible solution, which has a `violation`."""
 
-    result: Any
-    marks: Any
+    values: tuple[float, ...] | None
+    violation: float | None = None
+    error: Exception | None = None
 
 
 class PythonEvaluator(Evaluator):
@@ -35,31 +37,27 @@ class PythonEvaluator(Evaluator):
     Attributes:
         function, violation: the toolbox's `evaluate` and `violation`, ready to call.
         bare_function: `function` for an individual that already is a plain array to its user.
+        outputs: the attributes that evaluations have been seen to set.
     """
 
-    def __init__(self, state: State, genomes: Genomes, slots: Slots) -> None:
+    def __init__(self, state: State, genomes: Genomes, plan: Plan) -> None:
         super().__init__(state)
-        self.genomes, self.map = genomes, slots["map"]
-        sample = genomes.individuals([0])[0]
+        self.genomes, slots, sample = genomes, plan.slots, genomes.individuals([0])[0]
         bound = {name: on_individuals(name, slots[name], state, sample) for name in ("evaluate", "violation")}
-        if self.map is not map:  # a pool must pickle them
+        if slots["map"] is not map or plan.options.has_workers:  # they must be pickled
             bound |= {name: slots[name] for name in bound if as_compiled(name, slots[name])}
         self.bare_function = bound["evaluate"]
         if isinstance(sample, Individual):
             bound = {name: part and functools.partial(on_plain_array, part) for name, part in bound.items()}
         self.function, self.violation = bound["evaluate"], bound["violation"]
-        if self.search.rejecting:
-            self.function = functools.partial(or_error, self.function)
-        self._count = len(self.search.signs)
-        self._numbers = struct.Struct(f"{self._count}d")
+        self.count, self.pending = len(self.search.signs), self.search.pending.data
+        self.outputs: set[str] = set()
+        self._numbers = struct.Struct(f"{self.count}d")
         self._objectives = self.search.objectives.data.cast("B")
-        self._fresh, self.pending = self.search.fresh.data, self.search.pending.data
+        self._failures_in_a_row, self._ranks_skipped = 0, plan.rules not in ("1.0", "1.1")
 
     def pending_rows(self, first: int, stop: int) -> list[int]:
         return [row for row in range(first, stop) if self.pending[row]]
-
-    def explain(self, error: Exception) -> None:
-        error.add_note(f"Raised by the evaluation, after {self.search.generation} generations.")
 
     def why_rejected(self) -> str:
         return self.first_failure or "their values were not finite"
@@ -68,76 +66,96 @@ class PythonEvaluator(Evaluator):
         self.genomes.put(row, individual)
         if self.violation:
             (held,) = self.genomes.individuals([row])
-            held.violation = 0.0
-            self._measure(row, held, self.violation(held), getattr(individual.fitness, "constraint_violation", None))
+            held.violation, marks = 0.0, getattr(individual.fitness, "constraint_violation", None)
+            total = total_violation(self.violation(held)) + (0.0 if marks is None else total_violation(marks))
+            self.search.true_violations[row] = held.violation = total
 
-    def accept_all(self, rows: Sequence[int], batch: list[Any], results: Any, violations: Any = None) -> None:
-        """Take what the evaluation of these rows gave. If it is refused, it can be given again."""
-        results = _by_individual("results", results, len(rows))
-        if violations is None:
-            violations = list(self.map(self.violation, batch)) if self.violation else [None] * len(rows)
-        violations = _by_individual("violations", violations, len(rows))
-        for row, individual, result, amounts in zip(rows, batch, results, violations, strict=True):
-            if type(result) is ResultWithViolation:
-                result, individual.violation = result
-            self.accept(row, individual, result, amounts)
+    def values_of(self, result: Any) -> tuple[float, ...] | None:
+        """`finite_values`, with a short way for the usual tuple."""
+        try:
+            if type(result) is tuple and math.isfinite(
+                sum(values := self._numbers.unpack(self._numbers.pack(*result)))
+            ):
+                return values
+        except (TypeError, ValueError, OverflowError, struct.error):
+            pass
+        return finite_values(result, self.count)
 
-    def accept(self, row: int, individual: Any, result: Any, amounts: Any) -> None:
-        """Take what `evaluate` and `violation` returned for the individual of this row."""
-        values = self._checked(result)
-        marks = violation_of(individual)
+    def apply(self, individual: Any, outcome: Outcome) -> None:
+        """Give an individual what the evaluation did to its copy."""
+        self.outputs.update(outcome.outputs)
+        vars(individual).update(outcome.attributes)
+        if outcome.marks is not None:
+            individual.fitness.constraint_violation = outcome.marks
+        if outcome.genes is not None:
+            set_genes(individual, outcome.genes)
+        has_values = type(outcome.result) is tuple and len(outcome.result) == self.count
+        for name in {*outcome.lost, *(() if has_values else self.outputs.difference(outcome.outputs, ["violation"]))}:
+            vars(individual).pop(name, None)  # it is an ancestor's
+        for name in outcome.lost:
+            warn(f"the attribute {name!r} that evaluate sets cannot be pickled, so it stays in the worker")
+
+    def judge(self, individual: Any, result: Any, amounts: Any) -> Verdict:
+        """`result` and `amounts` are what `evaluate` and `violation` gave for this individual."""
+        if isinstance(result, Exception):
+            return Verdict(None, None, result)
+        values, marks, violation = self.values_of(result), violation_of(individual), None
         if not self.marked:  # `blank` may have left a 0.0
             self.marked = amounts is not None or not (marks is None or (type(marks) is float and marks == 0))
         if amounts is not None or marks is not None or self.genomes.constrained:
-            self._measure(row, individual, amounts, marks)
-            if not math.isfinite(individual.violation):
-                values = self._reject(row, individual, "violation must return finite numbers", amounts)
-            elif values is None and marks is not None and total_violation(marks) > 0 and _is_empty(result):
-                values = self._leave_out(row, individual)  # DEAP gives an infeasible solution no values
-        if values is None:
-            values = self._reject(row, individual, f"evaluate must return {self._count} finite numbers", result)
-        individual.fitness.values = values
-        if self._fresh[row]:
+            violation = 0.0 if amounts is None and not (self.violation and values) else total_violation(amounts)
+            violation += 0.0 if marks is None else total_violation(marks)
+            if not math.isfinite(violation):
+                return Verdict(None, None, invalid("violation must return finite numbers", amounts, individual, 0))
+        if values is None and not (violation and (_is_empty(result) or len(flattened(result)) == self.count)):
+            rule = f"evaluate must return {self.count} finite numbers"
+            return Verdict(None, None, invalid(rule, result, individual, self.count))
+        return Verdict(values, violation)
+
+    def note(self, verdict: Verdict) -> None:
+        """Count an evaluation that has just ended, and raise its error unless it is to be rejected."""
+        self.ended += 1
+        if (error := verdict.error) is None:
+            self._failures_in_a_row = 0
+        elif not self.search.rejecting:
+            if not isinstance(error, EvaluationError):
+                error.add_note(f"Raised by the evaluation, after {self.search.generation} generations.")
+            raise error
+        else:
+            self._failures_in_a_row += 1
+            if self._failures_in_a_row == _FAILURES_IN_AN_OUTAGE:
+                advice = 'the run goes on and spends its budget; on_invalid="raise" would stop it'
+                warn(f"{_FAILURES_IN_AN_OUTAGE} evaluations in a row were rejected ({cause_of(error)}); {advice}")
+
+    def store(self, row: int, individual: Any, verdict: Verdict) -> None:
+        """Write a verdict to the individual and to its row."""
+        search, (values, violation, error) = self.search, verdict
+        if violation is not None:
+            self.genomes.constrained = True
+            search.true_violations[row] = individual.violation = violation
+        if values is not None:
             self._numbers.pack_into(self._objectives, row * self._numbers.size, *values)
+        else:  # it gets the worst values that there are, and competes by its violation alone
+            values = tuple((search.signs * math.inf).tolist())
+            individual.violation = violation if violation and self._ranks_skipped else math.inf
+            search.void(row, individual.violation)
+            search.fresh[row] = False
+        if error is not None:
+            self.first_failure = self.first_failure or cause_of(error)
+            search.rejected += 1
+        individual.fitness.values = values
         self.genomes.evaluated(row, individual)
         self.pending[row] = False
 
-    def _measure(self, row: int, individual: Any, amounts: Any, marks: Any) -> None:
-        total = 0.0 if amounts is None and not self.violation else total_violation(amounts)
-        total += 0.0 if marks is None else total_violation(marks)
-        self.genomes.constrained = True
-        self.search.true_violations[row] = individual.violation = total
-
-    def _checked(self, result: Any) -> tuple[float, ...] | None:
-        """The result as finite floats, or None."""
-        try:
-            packed = self._numbers.pack(*(result if type(result) is tuple else _flattened(result)))
-        except _UNREADABLE:
-            if len(flat := _flattened(result)) != self._count:
-                return None
-            packed = self._numbers.pack(*flat)
-        values = self._numbers.unpack(packed)
-        return values if math.isfinite(sum(values)) or all(map(math.isfinite, values)) else None
-
-    def _reject(self, row: int, individual: Any, rule: str, result: Any) -> tuple[float, ...]:
-        if not self.search.rejecting:
-            raise invalid(rule, result, individual, self._count)
-        cause = f"{type(result).__name__}: {result}" if isinstance(result, Exception) else f"{rule}, got {result!r}"
-        self.first_failure = self.first_failure or cause
-        self.search.rejected += 1
-        return self._leave_out(row, individual)
-
-    def _leave_out(self, row: int, individual: Any) -> tuple[float, ...]:
-        """Make a solution lose every comparison, and return the worst values that there are."""
-        search = self.search
-        search.void(row)
-        search.fresh[row], individual.violation = False, math.inf
-        return tuple((search.signs * math.inf).tolist())
+    def accept(self, row: int, individual: Any, result: Any, amounts: Any) -> None:
+        verdict = self.judge(individual, result, amounts)
+        self.note(verdict)
+        self.store(row, individual, verdict)
 
 
 def invalid(rule: str, result: Any, individual: Any, objectives: int) -> EvaluationError:
     """Rejecting helps with a value that is not finite. A result of the wrong form would be rejected every time."""
-    genome, flat = str(individual), _flattened(result)
+    genome, flat = str(individual), flattened(result)
     shown = genome if len(genome) <= 200 else f"{genome[:200]}..."
     if rule.startswith("evaluate") and len(flat) != objectives:
         advice = "Return a tuple, with a value for each fitness weight"
@@ -145,38 +163,20 @@ def invalid(rule: str, result: Any, individual: Any, objectives: int) -> Evaluat
         advice = "Return a number, or a tuple with one for each constraint"
     else:
         advice = 'on_invalid="reject" counts and skips such solutions'
-    return EvaluationError(f"{rule}, got {result!r} for {shown}. {advice}")
-
-
-def _flattened(result: Any) -> list[float]:
-    """The numbers of a result in any shape, such as a model's prediction. None at all if it holds anything else."""
-    try:
-        if isinstance(result, np.ndarray) or hasattr(result, "to_numpy"):
-            result = np.asarray(result).ravel().tolist()
-        if isinstance(result, str | bytes | dict | set):
-            return []
-        if not np.iterable(result):
-            return [float(result)]
-        parts = [[item] if type(item) is float else _flattened(item) for item in result]
-        return [value for part in parts for value in part] if all(parts) else []
-    except _UNREADABLE:
-        return []
+    return failure(f"{rule}, got {result!r}", f" for {shown}. {advice}")
 
 
 def _is_empty(result: Any) -> bool:
     return result is None or (isinstance(result, tuple | list) and not result)
 
 
-def _by_individual(name: str, given: Any, count: int) -> Any:
+def by_individual(name: str, given: Any, count: int) -> Any:
     """Iterating a DataFrame would give the names of its columns, so a table becomes a list of its rows."""
     if not hasattr(given, "__len__") or len(given) != count or isinstance(given, dict):
         got = len(given) if hasattr(given, "__len__") and not isinstance(given, dict) else repr(given)
         raise EvaluationError(f"{count} individuals need {count} {name}, got {got}")
-    return np.asarray(given).tolist() if type(given) is np.ndarray or hasattr(given, "to_numpy") else given
+    return list(map(tuple, np.asarray(given).reshape(count, -1).tolist())) if _is_table(given) else given
 
 
-def or_error(function: Callable[[Any], Any], argument: Any) -> Any:
-    try:
-        return function(argument)
-    except Exception as error:  # of a plain class, since a pool may have to pickle it
-        return type(error)(*error.args) if type(error).__module__ == "builtins" else Exception(repr(error))
+def _is_table(given: Any) -> bool:
+    return (type(given) is np.ndarray or hasattr(given, "to_numpy")) and np.ndim(given) > 1

@@ -11,12 +11,13 @@ import numpy as np
 from deap import base
 
 from ..._arrays import keep_plain
-from ..._native import bind, block_at, copy_vector
+from ..._native import bind, block_at, clock, copy_vector
 from ..._native.blocks import Block
+from ..._workers.outcome import outcome_of
 from ...individuals import maker
 from ...state import State
-from .._toolbox import Slots
 from ..genomes import GeneMatrix, Genomes
+from ..settings import Plan
 from .results import PythonEvaluator
 
 CONTEXT: Any = None  # the two blocks' types, filled in by `bind`
@@ -25,9 +26,24 @@ _SEQUENCES = {tuple, list, np.ndarray}
 
 
 class SerialEvaluator(PythonEvaluator):
-    def __init__(self, state: State, genomes: Genomes, slots: Slots) -> None:
-        super().__init__(state, genomes, slots)
+    def __init__(self, state: State, genomes: Genomes, plan: Plan) -> None:
+        super().__init__(state, genomes, plan)
         self.evaluate = self._reusing(cast(GeneMatrix, genomes)) if _can_reuse(genomes) else self._evaluate_each
+
+    def _evaluate_in_steps(self, first: int, stop: int) -> None:
+        """Cheap evaluations go in ever longer stretches, since a look at the clock would cost as much as one."""
+        row, stretch = first, 1
+        while row < stop:
+            started = clock()
+            if started >= self.deadline and row > first and self.pending_rows(row, stop):
+                return self.give_up(first, stop)
+            ended, count = self.ended, len(self.pending_rows(row, min(row + stretch, stop)))
+            self.evaluate(row, min(row + stretch, stop))
+            self.ended = ended + count  # the reused individual does not count its own
+            row += stretch
+            stretch = min(2 * stretch, 16) if clock() - started < 1e-3 else 1
+            if row < stop:
+                self.between()
 
     def _evaluate_each(self, first: int, stop: int) -> None:
         for row in range(first, stop):
@@ -36,12 +52,15 @@ class SerialEvaluator(PythonEvaluator):
 
     def _evaluate_row(self, row: int) -> None:
         individual = self.genomes.blank(row)
+        before = dict(individual.__dict__)
         try:
             result = self.function(individual)  # the toolbox's `evaluate`
         except Exception as error:
-            self.explain(error)
-            raise
-        self.accept(row, individual, result, self.violation and self.violation(individual))
+            result = error
+        values = None if isinstance(result, Exception) else self.values_of(result)
+        if len(individual.__dict__) > 1 + self.genomes.constrained:  # it has attributes, which may be an ancestor's
+            self.apply(individual, outcome_of(individual, values, None, None, before, None))
+        self.accept(row, individual, values or result, values and self.violation and self.violation(individual))
 
     def _reusing(self, genomes: GeneMatrix) -> Callable[[int, int], int]:
         """A faster `_evaluate_each`, since making an individual for each child costs several cheap evaluations.
@@ -67,8 +86,7 @@ class SerialEvaluator(PythonEvaluator):
             try:
                 result = function(individual)
             except Exception as error:
-                self.explain(error)
-                raise
+                result = error
             if plain.genes is not None:
                 plain.restore(individual)
             if holders == getrefcount(individual) + getrefcount(fitness) and len(attributes) == 1 == individual.ndim:

@@ -90,7 +90,8 @@ class GeneMatrix:
         search, rows = self.search, list(rows)
         found = [self._objects[row] for row in rows]
         violations = search.true_violations[rows]
-        values = search.signs * np.where(violations[:, None] < np.inf, search.objectives[rows], np.inf)
+        signs = np.where(search.fresh[rows, None], 1.0, search.signs)  # `observe` applies them
+        values = np.where(search.valueless[rows, None], search.signs * np.inf, signs * search.objectives[rows])
         for k, (own, violation) in enumerate(zip(values.tolist(), violations.tolist(), strict=True)):
             if found[k] is None:
                 individual = found[k] = self._make(rows[k])

@@ -52,7 +52,12 @@ class Objects(IndividualList):
         del individual.fitness.values
         if self.constrained and hasattr(individual, "violation"):
             individual.violation = 0.0
+        if getattr(individual.fitness, "constraint_violation", None) is not None:
+            individual.fitness.constraint_violation = None
         return individual
+
+    def hold(self, row: int, individual: Any) -> None:
+        self.rows[row] = individual
 
     def evaluated(self, row: int, individual: Any) -> None:
         pass
