@@ -19,18 +19,20 @@ WORKERS, SIZE = 16, 32
 
 
 def uneven(x):
+    x.began = time.time()
     time.sleep(0.02 * np.random.default_rng().lognormal(0, 1))
     g = 1 + 9 * x[1:].mean()
     return x[0], g * (1 - (x[0] / g) ** 0.5)
 
 
-def share_busy(label, evaluations=10_000, **options):
-    """The evaluations' time over that of all workers, from the call to its return."""
+def share_busy(label, evaluations=20_000, **options):
+    """The evaluations' time over that of all workers: during the whole call, and from the first evaluation on."""
     with tempfile.TemporaryDirectory() as folder:
-        toolbox, started = continuous.make_toolbox(uneven, [0] * 10, 1), time.perf_counter()
-        eaMOEAD(SIZE, toolbox, max_evaluations=evaluations, workers=WORKERS, history=Path(folder, "run.db"), **options)
-        seconds, spent = time.perf_counter() - started, History(Path(folder, "run.db")).to_frame().seconds.sum()
-    print(f"| {label} | {evaluations:,} | {seconds:.0f} s | {spent / WORKERS / seconds:.1%} |", flush=True)
+        toolbox, path, started = continuous.make_toolbox(uneven, [0] * 10, 1), Path(folder, "run.db"), time.time()
+        eaMOEAD(SIZE, toolbox, max_evaluations=evaluations, workers=WORKERS, history=path, **options)
+        ended, frame = time.time(), History(path).to_frame()
+    shares = [f"{frame.seconds.sum() / WORKERS / (ended - since):.1%} |" for since in (started, frame.began.min())]
+    print(f"| {label} | {evaluations:,} | {ended - started:.0f} s |", *shares, flush=True)
 
 
 def busy():

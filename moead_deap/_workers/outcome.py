@@ -143,13 +143,13 @@ def batch_of_one(evaluate_batch: Callable[[Any], Any], individual: Any) -> Any:
     return evaluate_batch([individual])
 
 
-_installed = b""
+_installed: Any = None
 
 
 def install(measuring: bytes) -> None:
-    """Give a worker its pickled `measure` once, however much data that holds."""
+    """Give a local process its pickled `measure` once, however much data that holds."""
     global _installed
-    _installed = measuring
+    _installed = _loaded(measuring)
 
 
 @functools.lru_cache(maxsize=2)
@@ -157,13 +157,9 @@ def _loaded(measuring: bytes) -> Any:
     return pickling.loads(measuring)
 
 
-def check_installed() -> None:
-    _loaded(_installed)
-
-
 def in_worker(individual: bytes, seed: int, measuring: bytes = b"") -> Outcome:
     """The seed makes what an evaluation draws independent of which worker it gets."""
     random.seed(seed)
     np.random.seed(seed)
-    outcome: Outcome = _loaded(measuring or _installed)(pickling.loads(individual))
+    outcome: Outcome = (_loaded(measuring) if measuring else _installed)(pickling.loads(individual))
     return outcome

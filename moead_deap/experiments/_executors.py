@@ -3,10 +3,10 @@
 import contextlib
 import queue
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any
 
-from .._workers.processes import Process
+from .._workers.processes import Died, Process
 from ..errors import InputError
 from . import _subprocess
 
@@ -40,14 +40,14 @@ class _Cluster(Executor):
 
 
 class _Processes(Executor):
-    """A pool of one process for each job, so that a run that kills its process takes no other run with it."""
+    """A process for each job, so that a run that kills its process takes no other run with it."""
 
     def __init__(self, jobs: int | None) -> None:
         import loky
 
         count = jobs or loky.cpu_count()
         self._threads = ThreadPoolExecutor(count)
-        self._pools: list[Any] = [None] * count
+        self._processes: list[Any] = [None] * count
         self._idle: queue.SimpleQueue[int] = queue.SimpleQueue()
         for place in range(count):
             self._idle.put(place)
@@ -57,17 +57,19 @@ class _Processes(Executor):
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)
-        for pool in filter(None, self._pools):
-            pool.kill()
+        for process in filter(None, self._processes):
+            process.kill()
 
     def _call(self, function: Callable[..., Any], *arguments: Any) -> Any:
         place = self._idle.get()
         try:
-            if self._pools[place] is None:
-                self._pools[place] = Process(_subprocess.ENVIRONMENT)
-            return self._pools[place].submit(function, *arguments).result()
-        except BrokenExecutor:
-            self._pools[place] = None
+            if self._processes[place] is None:
+                self._processes[place] = Process(_subprocess.ENVIRONMENT)
+            self._processes[place].send(function, *arguments)
+            return self._processes[place].receive()
+        except Died:
+            self._processes[place].kill()
+            self._processes[place] = None
             raise RuntimeError("the run's process died") from None
         finally:
             self._idle.put(place)

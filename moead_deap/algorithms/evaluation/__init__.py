@@ -23,9 +23,9 @@ def evaluator_for(state: State, genomes: Genomes, plan: Plan, recorder: Recorder
     if not plan.evaluates:
         return ToldEvaluator(state, genomes, plan, recorder)
     if plan.options.has_workers:
-        from .workers import WorkerEvaluator
+        from .workers import InProcesses, OnExecutor
 
-        return WorkerEvaluator(state, genomes, plan, recorder)
+        return (InProcesses if plan.options.executor is None else OnExecutor)(state, genomes, plan, recorder)
     if recorder:
         return RecordedEvaluator(state, genomes, plan, recorder)
     if not in_python:
