@@ -211,6 +211,7 @@ def cxDifferential(
 
 # The operator and the reward of the latest children, and the operator of each child that has no reward yet.
 BANDIT = Memory(
+    toward=True,  # false in a run that release 1.1 began, whose last two operators step away from `a`
     count=0,
     operators=lambda state: np.full(max(state.size // 2, 4), -1),
     rewards=lambda state: np.zeros(max(state.size // 2, 4)),
@@ -236,7 +237,7 @@ def cxBandit(
 ) -> tuple[Genes]:
     """One child by one of four differential operators, chosen by a bandit (Li, Fialho, Kwong and Zhang, 2014).
 
-    The child is `own` plus f times: a - b; a - b + c - d; own - a + b - c + d - e; or own - a + b - c. The operator
+    The child is `own` plus f times: a - b; a - b + c - d; a - own + b - c + d - e; or a - own + b - c. The operator
     with the largest share of the recent rewards plus `exploration` * sqrt(2 ln(all uses) / its uses) is taken.
     Register `adaptation.credit_operator` in `learn`, which hands out the rewards.
 
@@ -261,6 +262,8 @@ def cxBandit(
     for i in range(len(own)):
         if operator < 2:
             a[i], b[i] = a[i] + operator * c[i], b[i] + operator * d[i]
+        elif memory.toward:
+            a[i], b[i] = a[i] + b[i] + (3 - operator) * d[i], own[i] + c[i] + (3 - operator) * e[i]
         else:
             a[i], b[i] = own[i] + b[i] + (3 - operator) * d[i], a[i] + c[i] + (3 - operator) * e[i]
     return cxDifferential(own, a, b, rng, low, up, f, 1.0)

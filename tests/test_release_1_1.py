@@ -13,8 +13,9 @@ DIGESTS = {
     ("moead-gr", "lircmop1"): "e6a42e5429b03df5",
     ("moead-awa", "zdt1"): "eac61efba2a78241",
     ("moead-awa", "lircmop1"): "1da610fc263e214d",
-    ("moead-frrmab", "zdt1"): "891b4b69e2cab53a",
-    ("moead-frrmab", "lircmop1"): "25e8b0d6a29c041b",
+    # Not those of 1.1.0, in which two of the bandit's operators stepped away from the random parent.
+    ("moead-frrmab", "zdt1"): "5c2943a3afd16513",
+    ("moead-frrmab", "lircmop1"): "4b269ed945f4d25f",
     ("moead-pps", "zdt1"): "0d1db3c497a1245a",
     ("moead-pps", "lircmop1"): "698667b1d26ad2ce",
     ("default", "zdt1"): "917769417123a9a6",

@@ -1,6 +1,6 @@
 """Quality indicators and statistics for comparing runs."""
 
-from .indicators import Volume, epsilon, hv_n, hypervolume, igd_plus, nondominated
+from .indicators import Volume, epsilon, hv_n, hypervolume, igd, igd_plus, nondominated
 from .statistics import Comparison, PValue, compare, friedman
 
 __all__ = [
@@ -12,6 +12,7 @@ __all__ = [
     "friedman",
     "hv_n",
     "hypervolume",
+    "igd",
     "igd_plus",
     "nondominated",
 ]

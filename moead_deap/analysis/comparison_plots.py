@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from .plots import Series, color, label, look, marked, skip_first_climb
+from .plots import Series, band, color, label, look, marked, skip_first_climb
 
 MOST_POINTS = 400  # in a panel
 
@@ -48,13 +48,14 @@ def critical_difference(
 
 
 def against_seconds(curves: Series, measure: str, title: str) -> Figure:
-    """Each curve is rows of seconds and hypervolume. An empty one is left out, and the others keep their looks."""
+    """Each curve is rows of seconds, hypervolume and the two edges of a band. An empty one is left out."""
     drawn = {name: curve for name, curve in curves.items() if len(curve)}
     figure = Figure((6.4, 3.2 + 0.1 * len(drawn)))
     axes = figure.add_subplot()
     for k, (name, curve) in enumerate(curves.items()):
         if name in drawn:
-            axes.plot(*curve.T, markevery=marked(k, len(curve)), markersize=4, linewidth=1.2, **look(k))
+            axes.plot(*curve[:, :2].T, markevery=marked(k, len(curve)), markersize=4, linewidth=1.2, **look(k))
+            band(axes, curve, k)
     ends = [curve[-1, 0] for curve in drawn.values()]
     if max(ends) > 10 * min(ends) > 0:  # the quick ones would hide in the axis
         axes.set_xscale("log", nonpositive="mask")
@@ -64,6 +65,19 @@ def against_seconds(curves: Series, measure: str, title: str) -> Figure:
     axes.set(xlabel="seconds", ylabel=measure, title=label(title, 70))
     names = [label(name, 36) for name in drawn]
     figure.legend(axes.lines, names, loc="outside lower center", ncols=2, fontsize=8)
+    return figure
+
+
+def trials(scores: Mapping[int, float]) -> Figure:
+    """The score of each trial by its number, and the best so far."""
+    figure, numbers, values = Figure((6.4, 3.2)), list(scores), list(scores.values())
+    axes = figure.add_subplot()
+    axes.axhline(0, color="0.6", linewidth=0.8)
+    axes.step(numbers, np.maximum.accumulate(values), where="post", color=color(1), label="best so far")
+    axes.scatter(numbers, values, s=14, color=color(0), label="trial", zorder=3)
+    axes.locator_params(axis="x", integer=True)
+    axes.set(xlabel="trial", ylabel="score")
+    figure.legend(loc="outside upper center", ncols=2)
     return figure
 
 

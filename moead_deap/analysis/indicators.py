@@ -147,6 +147,24 @@ def box_share(scaled: np.ndarray) -> Volume:
     return hypervolume(scaled, np.ones(scaled.shape[1])) if scaled.size else Volume(float(len(scaled) > 0))
 
 
+def igd(points: Any, front: Any, *, maximize: Directions = False) -> float:
+    """The mean, over the points of `front`, of the Euclidean distance to the nearest of `points`, dominated or not.
+
+    Most published tables give this. Unlike `igd_plus`, it can prefer a set that another dominates.
+
+    Args:
+        points, front: each as the `points` of `hypervolume`.
+        maximize: one truth value, or one per objective.
+
+    Returns:
+        The distance; infinity if there are no points.
+
+    Raises:
+        InputError: the shapes or directions disagree, or a value is not finite.
+    """
+    return _against_front("igd", points, front, maximize)
+
+
 def igd_plus(points: Any, front: Any, *, maximize: Directions = False) -> float:
     """The mean, over the points of `front`, of the distance to the region that `points` dominate.
 
@@ -191,6 +209,8 @@ def _against_front(indicator: str, points: Any, front: Any, maximize: Directions
     if not len(found):
         return np.inf
     if wanted.shape[1] == 1:  # moocore needs two objectives
+        if indicator == "igd":
+            return float(np.abs(wanted - found.T).min(axis=1).mean())
         shortfalls = found.min() - wanted
         return float(np.maximum(shortfalls, 0).mean() if indicator == "igd_plus" else shortfalls.max())
     return float(getattr(moocore, indicator)(found, ref=wanted))

@@ -114,15 +114,16 @@ def boxes(samples: Series, measure: str, title: str) -> Figure:
 
 
 def convergence(curves: Series, measure: str, title: str) -> Figure:
-    """Each curve is rows of evaluations, hypervolume and the generational share of the stretch that ends there.
+    """Each curve is rows of evaluations, hypervolume, the generational share and the two edges of a band.
 
-    The share is NaN for an algorithm that has no modes.
+    The share is that of the stretch that ends there, and NaN for an algorithm that has no modes.
     """
     figure = Figure((6.4, 3.6 + 0.2 * len(curves)))
     top, strips = figure.subplots(2, sharex=True, height_ratios=[3, 0.15 + 0.2 * len(curves)])
     shades = None
     for k, curve in enumerate(curves.values()):
         top.plot(*curve[:, :2].T, markevery=marked(k, len(curve)), markersize=4, linewidth=1.2, **look(k))
+        band(top, curve, k)
         if np.isfinite(shares := curve[None, 1:, 2]).any():
             shades = strips.pcolormesh(curve[:, 0], [k - 0.4, k + 0.4], shares, cmap="cividis", vmin=0, vmax=1)
         else:
@@ -146,21 +147,29 @@ def marked(k: int, length: int) -> list[int]:
 
 
 def skip_first_climb(axes: Any, curves: Sequence[np.ndarray]) -> None:
-    """It would flatten all the rest. The second column is the height."""
+    """It would flatten all the rest. The second column is the height, and the last the top of its band."""
     late = np.concatenate([curve[len(curve) // 8 :, 1] for curve in curves])
     if len(late) and np.ptp(late) > 0:
-        axes.set_ylim(late.min() - 0.25 * np.ptp(late), late.max() + 0.05 * np.ptp(late))
+        top = max(late.max(), *(curve[:, -1].max() for curve in curves))
+        axes.set_ylim(max(late.min() - 0.25 * np.ptp(late), -0.03 * top), top + 0.05 * np.ptp(late))
 
 
-def front_pairs(fronts: Series, pairs: Sequence[tuple[str, str]], names: Sequence[str], title: str) -> Figure:
-    figure, panels = _panels(len(pairs), title)
-    for axes, pair in zip(panels, pairs, strict=True):
-        for name in dict.fromkeys(pair):
-            k = list(fronts).index(name)
-            look = {"marker": _MARKERS[k % len(_MARKERS)], "edgecolors": color(k), "facecolors": "none"}
-            axes.scatter(*fronts[name].T, s=12, linewidths=0.7, label=label(name, 24), **look)
-        axes.set(xlabel=label(names[0]), ylabel=label(names[1]))
-        axes.legend(fontsize=8, handletextpad=0.1)
+def band(axes: Any, curve: np.ndarray, k: int) -> None:
+    """Shade the k-th curve between its last two columns."""
+    axes.fill_between(curve[:, 0], curve[:, -2], curve[:, -1], color=color(k), alpha=0.18, linewidth=0)
+
+
+def front_panels(fronts: Series, known: np.ndarray | None, names: Sequence[str], title: str) -> Figure:
+    """A panel for each set of points of two objectives, over the `known` front."""
+    figure, panels = _panels(len(fronts), title)
+    for k, (axes, (name, points)) in enumerate(zip(panels, fronts.items(), strict=True)):
+        if known is not None:
+            axes.scatter(*known[:: len(known) // 1000 + 1].T, s=2, color="0.7", linewidths=0)
+        marker = _MARKERS[k % len(_MARKERS)]
+        axes.scatter(*points.T, s=12, linewidths=0.7, marker=marker, edgecolors=color(k), facecolors="none")
+        axes.set(xlabel=label(names[0]), ylabel=label(names[1]), title=label(name, 28))
+        if not len(points):
+            axes.annotate("no feasible solution", (0.5, 0.5), xycoords="axes fraction", ha="center")
     return figure
 
 

@@ -59,11 +59,14 @@ def tune(
     return 1 if tuned.failures else 0
 
 
-def report(folder: Annotated[Path, Argument(metavar="DIR", help="The folder of a study.")]) -> None:
+def report(
+    folder: Annotated[Path, Argument(metavar="DIR", help="The folder of a study.")],
+    against: Annotated[str | None, Option(metavar="NAME", help="The algorithm to count wins against.")] = None,
+) -> None:
     """Build the report again from the stored runs."""
     from .. import experiments
 
-    show([("report", str(experiments.report(folder, notify=warn)))])
+    show([("report", str(experiments.report(folder, against=against, notify=warn)))])
 
 
 def list_names() -> None:

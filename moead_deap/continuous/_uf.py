@@ -170,6 +170,22 @@ def _uf9_front(objectives: int) -> np.ndarray:
     return points[points[:, :2].max(axis=1) >= 3 * points[:, :2].min(axis=1) - 1e-12]
 
 
+def published_front(name: str) -> np.ndarray:
+    """The points by which the CEC 2009 competition measured IGD, made by its recipe."""
+    if name in ("uf8", "uf9", "uf10"):
+        steps = np.linspace(0, 1, 100)
+        wedges = np.append(np.linspace(0, 0.25, 50), np.linspace(0.75, 1, 50))
+        s, t = map(np.ravel, np.meshgrid(wedges if name == "uf9" else steps, steps))
+        if name == "uf9":
+            return np.column_stack([s * t, (1 - s) * t, 1 - t])
+        s, t = s * np.pi / 2, t * np.pi / 2
+        return np.column_stack([np.cos(s) * np.cos(t), np.cos(s) * np.sin(t), np.sin(s)])
+    first = np.linspace(0, 1, 21 if name == "uf5" else 1000)
+    if name == "uf6":
+        first = np.concatenate([np.zeros(333), np.linspace(0.25, 0.5, 333), np.linspace(0.75, 1, 334)])
+    return np.column_stack([first, 1 - first ** {"uf1": 0.5, "uf2": 0.5, "uf3": 0.5, "uf4": 2}.get(name, 1)])
+
+
 _curve = partial(Definition, variables=30, fewest_variables=_FEWEST_FOR_TWO)
 _surface = partial(Definition, variables=30, objectives=3, fewest_variables=_FEWEST_FOR_THREE, bounds=(-2, 2))
 PROBLEMS = (

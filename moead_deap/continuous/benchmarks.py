@@ -38,8 +38,22 @@ class Benchmark:
             toolbox.register("violation", problem.violation)
         return toolbox
 
-    def front(self) -> np.ndarray | None:
-        """Up to a few thousand points of the true front; None where it has no closed form."""
+    def front(self, *, published: bool = False) -> np.ndarray | None:
+        """Up to a few thousand points of the true front.
+
+        Args:
+            published: for a UF problem, space the points as CEC 2009 did, so that IGD compares with published tables.
+
+        Returns:
+            A row per point; None where the front has no closed form.
+
+        Raises:
+            InputError: if `published` is asked of another problem.
+        """
+        if published:
+            if not self.name.startswith("uf"):
+                raise InputError(f"only the UF problems have one set of points that papers share, got {self.name}")
+            return _uf.published_front(self.name)
         return _PROBLEMS[self.name].front(self.objectives)
 
 

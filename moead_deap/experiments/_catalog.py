@@ -7,6 +7,7 @@ import inspect
 import sys
 import warnings
 from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -45,6 +46,8 @@ for _part in _PARTS:
 BUILT_IN["select_batch"] = BUILT_IN["select_subproblems"]
 # What the problem supplies to a part or a weight design that takes it.
 SUPPLIED = ("instance", "low", "up", "size", "objectives")
+GIVEN: ContextVar[dict[str, Any]] = ContextVar("given")  # the functions that the config holds themselves, by name
+_LOADED: ContextVar[set[str]] = ContextVar("loaded")  # the modules that the caller had imported
 
 
 def catalog() -> dict[str, list[tuple[str, str, str]]]:
@@ -85,6 +88,8 @@ def _summary(thing: Any) -> str:
 
 def find(key: str, name: str) -> Any:
     """A built-in by name, or anything by `module:attribute`."""
+    if name in GIVEN.get({}):
+        return GIVEN.get()[name]
     if ":" not in name:
         if key not in BUILT_IN or "." in name:
             raise InputError(f"{name!r} is not built in; name your own as 'module:function', with a colon")
@@ -107,16 +112,30 @@ def importing_from(folder: Path) -> Iterator[None]:
     before, places = set(sys.modules), [str(folder.resolve()), str(Path.cwd())]
     sys.path[:0] = places
     importlib.invalidate_caches()
+    token, unwritten = _LOADED.set(before), sys.dont_write_bytecode
+    sys.dont_write_bytecode = True  # stored byte code would miss an edit within the same second
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "A class named")  # DEAP's, on reading a module again
             yield
     finally:
+        _LOADED.reset(token)
+        sys.dont_write_bytecode = unwritten
         for place in places:
             sys.path.remove(place)
         for module in list(sys.modules.values()):
-            if _is_users(module) and module.__name__ not in before:
+            if is_users(module) and module.__name__ not in before:
                 sys.modules.pop(module.__name__, None)
+
+
+def was_loaded(module: ModuleType) -> bool:
+    """Within `importing_from`, whether the caller had imported it, so that it may differ from its file."""
+    return module.__name__ in _LOADED.get()
+
+
+def has_no_file(name: str) -> bool:
+    """Whether importing would not give this function again: it is a script's, a notebook's, or in the config itself."""
+    return name.startswith("__main__:") or name in GIVEN.get({})
 
 
 def users_modules(name: str) -> list[ModuleType]:
@@ -125,7 +144,7 @@ def users_modules(name: str) -> list[ModuleType]:
     waiting = [sys.modules.get(name.partition(":")[0])] if ":" in name else []
     while waiting:
         module = waiting.pop()
-        if module is not None and _is_users(module) and module not in found:
+        if module is not None and is_users(module) and module not in found:
             found.append(module)
             waiting += map(sys.modules.get, _imported_by(module))
     return found
@@ -154,7 +173,8 @@ def pickle_with(modules: list[ModuleType], value: Any) -> bytes:
             cloudpickle.unregister_pickle_by_value(module)
 
 
-def _is_users(module: Any) -> bool:
+def is_users(module: Any) -> bool:
+    """Whether it has a source file and is no installed library."""
     file = getattr(module, "__dict__", {}).get("__file__")
     if not isinstance(file, str) or not file.endswith(".py") or not Path(file).is_file():
         return False

@@ -81,6 +81,7 @@ class _Study(_Table):
     runs: Annotated[int, Field(ge=1, le=100_000)] = 30
     seed: Annotated[int, Field(ge=0)] = 1
     score: Literal["population", "archive"] = "population"
+    against: str | None = None  # the algorithm that the report tallies the others against
     folder: str = "."  # where relative files and modules are, from the config
     problems: Annotated[list[dict[str, Any]], Field(min_length=1)]
     algorithms: Annotated[dict[str, dict[str, Any]], Field(min_length=1)]

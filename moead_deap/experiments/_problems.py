@@ -64,11 +64,15 @@ def build(table: _config.Problem, folder: Path) -> Problem:
 def _foreign(table: _config.Problem, folder: Path) -> Problem:
     """A user's toolbox or a pymoo problem. It is tried here, so that a mistake in it shows before any run."""
     name, fronts = str(table.toolbox or table.pymoo or ""), [None]
+    narrowed: list[str] = []
 
     def from_pymoo() -> base.Toolbox:
         made = _pymoo.problem_of(name, table.variables, table.objectives, table.parameters)
         fronts.append(None if table.front else _pymoo.front_of(made))  # type: ignore[arg-type]
-        return _pymoo.toolbox_of(made)
+        toolbox = continuous.from_pymoo(made)
+        if _pymoo.has_fractional_bounds(made):  # release 1.1 left them, so its runs must not be reused
+            narrowed.append("whole bounds")
+        return toolbox
 
     def from_function() -> Any:
         return _catalog.find("toolbox", name)(**table.parameters)
@@ -77,7 +81,9 @@ def _foreign(table: _config.Problem, folder: Path) -> Problem:
         _pymoo.require("this problem")
     elif table.variables or table.objectives:
         raise InputError("variables and objectives go with name or pymoo; a toolbox takes parameters")
-    subject, digests = _user_problem.pack(name, from_function if table.pymoo is None else from_pymoo, folder)
+    subject, digests = _user_problem.pack(
+        name, table.parameters, from_function if table.pymoo is None else from_pymoo, folder
+    )
     signs = _tried(name, lambda: _directions(subject.toolbox()))
     front = fronts[-1] if table.front is None else _read_points(_located(table.front, folder), len(signs))
     if table.reference_point is None and front is None:
@@ -86,9 +92,11 @@ def _foreign(table: _config.Problem, folder: Path) -> Problem:
         _tried(name, lambda: _reference.try_out(subject.toolbox(), len(signs), 2, ngen=0))
         corner = signs if front is None else _reference.beyond(front * signs, (front * signs).max(axis=0), signs)
     sizes = [f"{getattr(table, size)} {size}" for size in ("variables", "objectives") if getattr(table, size)]
-    values = [f"{key}={value}" for key, value in table.parameters.items()]
-    label = ", ".join([name.removesuffix(":make_toolbox").rpartition(":")[2], *sizes, *values])
-    checksum = hashlib.sha256(json.dumps([name, sizes, sorted(values), digests]).encode()).hexdigest()
+    values = [f"{key}={getattr(value, '__name__', value)}" for key, value in table.parameters.items()]
+    label = ", ".join(
+        [name.removeprefix("__main__:").removesuffix(":make_toolbox").rpartition(":")[2], *sizes, *values]
+    )
+    checksum = hashlib.sha256(json.dumps([name, sizes, sorted(values), digests + narrowed]).encode()).hexdigest()
     names = [f"f{j + 1}" for j in range(len(signs))]
     return Problem(table.label or label, subject, checksum, names, (signs < 0).tolist(), corner, front)
 

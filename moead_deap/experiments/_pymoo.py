@@ -1,4 +1,4 @@
-"""A pymoo problem as a toolbox."""
+"""A pymoo problem by its name, and its front."""
 
 import contextlib
 import functools
@@ -7,13 +7,11 @@ from typing import Any
 from unittest import mock
 
 import numpy as np
-from deap import base
 
-from .. import continuous, variation, weights
+from .. import weights
 from ..errors import InputError
 from . import _catalog
 
-_EQUALITY_TOLERANCE = 1e-4  # pymoo's own
 _MOST_WFG_POSITIONS = 12  # pymoo's front starts from 2 ** k solutions
 
 
@@ -46,46 +44,9 @@ def problem_of(name: str, variables: int | None, objectives: int | None, paramet
     return problem
 
 
-def toolbox_of(problem: Any) -> base.Toolbox:
-    """The operators of `continuous.make_toolbox`; for whole numbers with rounding, and for bits those of a knapsack."""
-    kind = bool if type(problem).__name__ == "ZDT5" else problem.vtype or float  # ZDT5 does not declare its bits
-    kind = np.dtype(kind).kind
-    if getattr(problem, "vars", None) or not (kind == "b" or problem.has_bounds()):
-        raise InputError("its variables are of mixed types or have no bounds; give it operators as a toolbox instead")
-    bounds = (0, 1) if kind == "b" else (problem.xl, problem.xu)
-    low, up = (np.full(problem.n_var, bound, dtype=float) for bound in bounds)
-    margin = 0.499 * (kind in "iu")  # so that rounding reaches the bounds as often as any other value
-    toolbox = continuous.make_toolbox(problem.evaluate, low - margin, up + margin, objectives=problem.n_obj)
-    toolbox.unregister("evaluate")
-    toolbox.register("evaluate_batch", _evaluate, problem, {"b": bool, "i": int, "u": int}.get(kind, float))
-    if kind == "b":
-        toolbox.register("individual", _bits, toolbox.individual)
-        toolbox.register("mate", variation.cxOnePoint)
-        toolbox.register("mutate", variation.mutFlipBit)
-        toolbox.unregister("repair")
-    elif margin:
-        toolbox.register("mate", toolbox.mate.func, **toolbox.mate.keywords, eta=3.0)
-        toolbox.register("mutate", toolbox.mutate.func, **toolbox.mutate.keywords, eta=3.0)
-        toolbox.register("repair", _round, bounds=(low, up))
-    return toolbox
-
-
-def _bits(uniform: Any) -> Any:
-    drawn = uniform()
-    return type(drawn)(np.asarray(drawn) < 0.5, drawn.fitness.weights)
-
-
-def _round(individual: Any, bounds: tuple[np.ndarray, np.ndarray]) -> None:
-    individual[:] = np.rint(individual).clip(*bounds)
-
-
-def _evaluate(problem: Any, kind: type, batch: list[Any]) -> Any:
-    values, below, equal = problem.evaluate(np.array(batch, dtype=kind), return_values_of=["F", "G", "H"])
-    if problem.has_constraints():
-        amounts = np.hstack([below, np.abs(equal) - _EQUALITY_TOLERANCE])
-        for individual, total in zip(batch, amounts.clip(min=0).sum(axis=1).tolist(), strict=True):
-            individual.violation = total
-    return values
+def has_fractional_bounds(problem: Any) -> bool:
+    """Whether its variables are whole numbers and some of their bounds are not."""
+    return np.dtype(problem.vtype or float).kind in "iu" and bool(np.any(np.append(problem.xl, problem.xu) % 1))
 
 
 def front_of(problem: Any) -> np.ndarray | None:

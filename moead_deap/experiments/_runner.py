@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from .._io.files import PathLike
 from .._io.stored import DamagedFile
 from ..errors import check_count
-from . import _executors, _store, _worker
+from . import _executors, _functions, _rules, _store, _worker
 from ._report import page
 from ._study import Cell, Study, plan
 
@@ -43,12 +43,14 @@ def run(
     """Run or resume a study in the folder `out`, then write its report.
 
     Args:
-        config: a TOML file, the same as a dictionary, or None for a quick built-in study.
+        config: a TOML file, the same as a dictionary, or None for a quick built-in study. A dictionary may hold a
+            function or a class wherever a name of one may stand.
         out: the folder. Runs that it holds already are reused.
         jobs: how many processes to use; by default one per core.
         scheduler: the address of a Dask scheduler to use instead. Its workers need this package and no shared disk.
         progress: called with the numbers of runs done and to do.
-        notify: called with a line about each damaged file, failed run, run that ended badly, output in use, or guess.
+        notify: called with a line about each damaged file, failed run, run that ended badly, output in use, changed
+            rule, or guess.
 
     Returns:
         What was done. A run that fails is listed there, and raises nothing.
@@ -58,16 +60,28 @@ def run(
     """
     if jobs is not None:
         check_count("jobs", jobs, 1, 1024)
-    study = plan(QUICK if config is None else config, notify)
+    with _functions.by_name(QUICK if config is None else config) as named:
+        study = plan(named, notify)
     with _store.locked(out, notify) as folder:
         wanted = {(cell.key, number): cell for number in range(1, study.runs + 1) for cell in study.cells}
         missing = [(cell, number) for (key, number), cell in wanted.items() if not _has(folder, key, number, notify)]
+        _note_changed_rules(folder, [cell for cell, _ in missing], notify)
         _store.write_study(folder, study)
         with _executors.opened(jobs, scheduler if missing else None) as executor:
             show = progress or (lambda done, total: None)
             failures = _compute(study, missing, executor, folder, show, notify) if missing else []
             written = page.write(folder, notify, executor) if len(failures) < len(wanted) else None
     return Outcome(len(missing) - len(failures), len(wanted) - len(missing), failures, written)
+
+
+def _note_changed_rules(folder: Path, cells: list[Cell], notify: _store.Notify) -> None:
+    outdated = {c.algorithm: c for c in cells if c.earlier_key and _store.has_runs(folder, c.earlier_key)}
+    for algorithm, cell in outdated.items():
+        change = _rules.changed_since({name: value for name, value in cell.settings.items() if name != "rules"})
+        notify(
+            f"note: the stored runs of {algorithm} followed an earlier rule, so they are made again and the old ones "
+            f"stay on disk: {change or 'a built-in part that it calls has changed'}"
+        )
 
 
 def _has(folder: Path, key: str, number: int, notify: _store.Notify) -> bool:

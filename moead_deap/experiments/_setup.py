@@ -163,4 +163,9 @@ def _describe(registered: Any) -> str:
 def _call_text(name: str, parameters: dict[str, Any]) -> str:
     """Without what the problem supplied, which its checksum stands for."""
     own = {key: value for key, value in parameters.items() if not isinstance(value, _UNSPELLED)}
-    return f"{name}({', '.join(f'{key}={value!r}' for key, value in sorted(own.items()))})"
+    return f"{name}({', '.join(f'{key}={_spelled(value)}' for key, value in sorted(own.items()))})"
+
+
+def _spelled(value: Any) -> str:
+    """A function goes by its name, since its address differs in each process."""
+    return value.__name__ if inspect.isfunction(value) else repr(value)

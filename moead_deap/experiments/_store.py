@@ -93,6 +93,7 @@ def write_study(folder: Path, study: Study) -> None:
         "runs": study.runs,
         "seed": study.seed,
         "score": study.score,
+        "against": study.against,
         "problems": [problem.record() for problem in study.problems],
         "algorithms": [{"label": a.label, "family": a.family, "swept": a.swept} for a in study.algorithms],
         "cells": [{"problem": c.problem.label, "algorithm": c.algorithm, "key": c.key} for c in study.cells],
@@ -105,7 +106,7 @@ def read_study(folder: PathLike) -> dict[str, Any]:
     if not path.exists():
         raise InputError(f"{folder}: no study here; `moead-deap experiment` makes one")
     try:
-        return {"score": "population"} | stored.load(path, _STUDY, VERSION)
+        return {"score": "population", "against": None} | stored.load(path, _STUDY, VERSION)
     except stored.DamagedFile as error:
         raise InputError(f"{error}; run the experiment again, which keeps the finished runs") from None
 
@@ -124,6 +125,10 @@ def read_run(folder: Path, key: str, run: int) -> dict[str, Any] | None:
     if (content.pop("key", None), content.get("run")) != (key, run):
         raise stored.DamagedFile(f"{path}: holds another run than its name says")
     return content
+
+
+def has_runs(folder: Path, key: str) -> bool:
+    return _path(folder, key, 1).parent.is_dir()
 
 
 def each_run(folder: Path, study: dict[str, Any], notify: Notify | None = None) -> Iterator[StoredRun]:

@@ -15,8 +15,8 @@ from .._io.files import PathLike
 from .._native.builds import wait_for
 from ..algorithms.options import Options
 from ..algorithms.run import Run
-from ..errors import InputError, ToolboxWarning
-from . import _catalog, _config, _problems, _pymoo, _ranges
+from ..errors import InputError, ToolboxWarning, unknown
+from . import _catalog, _config, _live, _problems, _pymoo, _ranges, _rules
 from ._config import Place, spell
 from ._setup import Choice, Recipe, meaningless_for
 
@@ -42,6 +42,7 @@ class Cell:
     settings: dict[str, Any]
     key: str  # a digest of the study's seed, the problem and the settings
     recipe: bytes
+    earlier_key: str = ""  # its key before the rule of one of its parts changed
 
 
 @dataclass
@@ -53,6 +54,7 @@ class Study:
     algorithms: list[Algorithm]
     cells: list[Cell]
     score: str = "population"
+    against: str | None = None
 
     def seed_of(self, cell: Cell, run: int) -> int:
         """The same for every algorithm, and short enough to survive a spreadsheet."""
@@ -92,6 +94,8 @@ def _plan(table: dict[str, Any], folder: Path, built: list[_problems.Problem] | 
         label, count = collections.Counter(entry.label for entry in entries).most_common(1)[0]
         if count > 1:
             raise InputError(f"{kind}: two are called {label!r}; {remedy}")
+    if top.against not in (None, *(labels := [algorithm.label for algorithm in algorithms])):
+        raise InputError(f"against: {unknown('algorithm', top.against, labels)}")
     with _catalog.importing_from(folder):
         choices = [_choices(algorithm) for algorithm in algorithms]  # all names, before anything is compiled
         cells = [
@@ -100,7 +104,7 @@ def _plan(table: dict[str, Any], folder: Path, built: list[_problems.Problem] | 
             for algorithm, chosen in zip(algorithms, choices, strict=True)
         ]
     problems = list({cell.problem.label: cell.problem for cell in cells}.values())
-    return Study(top.title, top.runs, top.seed, problems, algorithms, cells, top.score)
+    return Study(top.title, top.runs, top.seed, problems, algorithms, cells, top.score, top.against)
 
 
 def _each_problem(tables: list[dict[str, Any]], folder: Path) -> Iterator[_problems.Problem]:
@@ -179,7 +183,9 @@ def _cell(problem: _problems.Problem, algorithm: Algorithm, choices: dict[str, C
     table = _table_on(problem, algorithm)
     given = {option: getattr(table, key) for key, option in _OPTIONS.items() if getattr(table, key) is not None}
     recipe = Recipe(problem, table.preset, table.population, given, choices, score)
-    modules = [module for choice in choices.values() for module in _catalog.users_modules(choice.name)]
+    own = [choice for choice in choices.values() if ":" in choice.name]
+    modules = [module for choice in own for module in _catalog.users_modules(choice.name)]
+    reached = _live.Contents([(choice.thing, choice.parameters) for choice in own])
     with _at(f"{spell(('algorithms', algorithm.family))}, on {problem.label}"):
         size, toolbox, options = recipe.assemble()
         # Setting a run up checks every part and parameter, and fills the cache of machine code for the workers.
@@ -187,11 +193,27 @@ def _cell(problem: _problems.Problem, algorithm: Algorithm, choices: dict[str, C
             wait_for(Run(size, toolbox, Options(**options, seed=0)).builds)
         if (table.evaluations or size) < size:
             raise InputError(f"evaluations is {table.evaluations}, but the first population alone needs {size}")
-        pickled = _catalog.pickle_with(modules, recipe)
+        pickled = _catalog.pickle_with(modules + reached.modules, recipe)
     settings = recipe.settings(size, toolbox, options)
-    if modules:  # an edit to the user's code is a change of settings
-        settings["code"] = {m.__name__: _digest(Path(str(m.__file__)).read_text(errors="replace")) for m in modules}
-    return Cell(problem, algorithm.label, settings, _digest([seed, problem.checksum, settings])[:20], pickled)
+    earlier_key = _key(seed, problem, settings | (code := _code(choices)))
+    settings |= code | _rules.of(settings, reached.built_in)
+    key = _key(seed, problem, settings)
+    return Cell(problem, algorithm.label, settings, key, pickled, earlier_key * (earlier_key != key))
+
+
+def _code(choices: dict[str, Choice]) -> dict[str, Any]:
+    """The setting `code`, by which a change to the user's code or data is a change of settings."""
+    code = {}
+    for key, (name, thing, parameters) in choices.items():
+        for module in () if _catalog.has_no_file(name) else _catalog.users_modules(name):
+            code[module.__name__] = _digest(Path(str(module.__file__)).read_text(errors="replace"))
+        if unfiled := _live.beyond_files(name, thing, parameters):
+            code[f"{key} in memory"] = _digest(unfiled)
+    return {"code": code} if code else {}
+
+
+def _key(seed: int, problem: _problems.Problem, settings: dict[str, Any]) -> str:
+    return _digest([seed, problem.checksum, settings])[:20]
 
 
 def _digest(value: Any) -> str:

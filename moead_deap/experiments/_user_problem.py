@@ -7,7 +7,7 @@ import os
 import pickle
 import sys
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from deap import base, creator
 
 from .. import rng
 from ..errors import InputError
-from . import _catalog
+from . import _catalog, _live
 
 _NO_DATA = {"site-packages", "dist-packages", "__pycache__"}
 _listeners: list[set[str]] = []
@@ -26,12 +26,22 @@ class Packed:
     """A toolbox as bytes, so that each run gets its own, and its classes are in `deap.creator` wherever it runs."""
 
     pickled: bytes
+    classes: list[type] = field(default_factory=list)  # the caller's own, in the caller's process
 
     def toolbox(self) -> base.Toolbox:
-        return pickle.loads(self.pickled)[0]
+        """Loading gives the caller's classes copies of their methods, blind to later edits. So those are put back."""
+        members = [(kind, dict(vars(kind))) for kind in self.classes]
+        toolbox = pickle.loads(self.pickled)[0]
+        for kind, before in members:
+            for name in [name for name, member in before.items() if vars(kind).get(name) is not member]:
+                setattr(kind, name, before[name])
+        return toolbox
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Packed, (self.pickled,)
 
 
-def pack(name: str, make: Callable[[], Any], folder: Path) -> tuple[Packed, list[str]]:
+def pack(name: str, parameters: dict[str, Any], make: Callable[[], Any], folder: Path) -> tuple[Packed, list[str]]:
     """The toolbox that `make` gives, and digests of the code behind the import path `name` and of the data it read."""
     before = dict(vars(creator))
     with _catalog.importing_from(folder), _files_read() as read, rng.Streams(0):
@@ -46,11 +56,15 @@ def pack(name: str, make: Callable[[], Any], folder: Path) -> tuple[Packed, list
         created = {key: kind for key, kind in vars(creator).items() if isinstance(kind, creator.MetaCreator)}
         own = [kind for key, kind in created.items() if kind is not before.get(key)] or list(created.values())
         modules = _catalog.users_modules(name)
-        packed = Packed(_catalog.pickle_with(modules, (toolbox, own)))
+        thing, files = _catalog.find("toolbox", name) if ":" in name else None, set(read)
+        reached = _live.Contents(toolbox)
+        sent = modules + reached.modules * _catalog.has_no_file(name)
+        packed = Packed(_catalog.pickle_with(sent, (toolbox, own)), reached.classes)
+        unfiled = _live.beyond_files(name, thing, parameters, toolbox)
     sources = {Path(str(module.__file__)).resolve() for module in modules}
     homes = {folder.resolve(), *(source.parent for source in sources)}
-    data = {path for path in map(Path, read) if _is_data(path, homes)}
-    return packed, sorted(_digest(path) for path in sources | data)
+    data = {path for path in map(Path, files) if _is_data(path, homes)}
+    return packed, sorted(map(_digest, data if _catalog.has_no_file(name) else sources | data)) + unfiled
 
 
 def _digest(path: Path) -> str:

@@ -43,3 +43,9 @@ def test_friedman_on_paper():
     ranks, p = analysis.friedman([[3, 2, 1]] * 4)
     assert (ranks.tolist(), p) == ([1, 2, 3], pytest.approx(6 / 6**4))
     assert analysis.friedman([[1, 2]])[1] is None
+
+
+def test_igd_counts_the_distance_to_a_better_point_too():
+    front, points = [[3, 4], [0, 1]], [[0, 0], [9, 9]]
+    assert (analysis.igd(points, front), analysis.igd_plus(points, front)) == (3, 0)
+    assert analysis.igd([[0], [5]], [[1], [7]], maximize=True) == 1.5

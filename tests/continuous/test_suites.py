@@ -200,3 +200,12 @@ def test_the_number_of_objectives_is_fixed():
         continuous.benchmark("uf8", objectives=2)
     with pytest.raises(InputError, match="one value for each fitness weight"):
         continuous.benchmark("uf8").toolbox().evaluate(individual(POINT, 2))
+
+
+@pytest.mark.parametrize(("number", "count"), list(enumerate([1000] * 4 + [21, 1000, 1000] + [10_000] * 3, 1)))
+def test_a_published_front_has_other_points_of_the_same_front(number, count):
+    problem = continuous.benchmark(f"uf{number}")
+    published, own = problem.front(published=True), problem.front()
+    assert len(published) == count
+    assert max(analysis.igd(published, own), analysis.igd(own, published)) < (0.001 if number < 8 else 0.01)
+    assert number > 4 or np.allclose(np.diff(published[:, 0]), 1 / 999)

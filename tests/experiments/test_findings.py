@@ -9,7 +9,7 @@ import pytest
 from moead_deap import analysis
 from moead_deap.analysis import plots
 from moead_deap.experiments import _store
-from moead_deap.experiments._report import figure_cache, figures, findings, page, results, significance, wording
+from moead_deap.experiments._report import figure_cache, figures, findings, page, results, significance, tables, wording
 
 LOW, HIGH = [10, 11, 12, 13, 14, 15], [20, 21, 22, 23, 24, 25]
 MIXED = [10.5, 11.5, 12.5, 13.5, 14.5, 15.5]
@@ -89,7 +89,7 @@ CASES = {
     "a shared lead": ({"p": {"a": HIGH, "b": HIGH, "c": LOW}}, ["a and b share the best mean"], ["all its rivals"]),
     "a rival at zero": ({"p": {"a": [0] * 6, "b": HIGH}}, ["22.5 against 0 for a"], ["%", "inf"]),
     "all at zero": ({"p": {"a": [-2] * 6, "b": [-1] * 6}}, ["every hypervolume is 0", "best mean HV_n"], ["%"]),
-    "nothing feasible": ({"p": {"a": [None] * 6, "b": [None] * 6}}, ["12 runs ended with no feasible"], ["best"]),
+    "nothing feasible": ({"p": {"a": [None] * 6, "b": [None] * 6}}, ["6 runs of b ended with no feasible"], ["best"]),
     "an outlier makes the mean": (
         {"p": {"a": [1] * 9 + [1000], "b": [2] * 10}},
         ["a has the best mean", "significantly worse than b when runs are ranked"],
@@ -160,7 +160,7 @@ def test_fronts_are_drawn_beside_an_algorithm_with_no_feasible_run(study, object
     figure = next(picture for picture in pictures if picture.name == "01-p-fronts").draw()
     drawn = [axes.collections[0] for axes in figure.axes]
     sizes = [len(part.get_segments() if objectives > 3 else part.get_offsets()) for part in drawn]
-    assert sizes == ([1] if objectives == 2 else [1, 0])
+    assert sizes == [1, 0]
 
 
 def test_the_page_says_what_was_scored_and_keeps_names_as_text(study, tmp_path):
@@ -184,3 +184,38 @@ def test_only_figures_whose_data_or_files_changed_are_drawn_again(study, tmp_pat
     assert [drawn(3), drawn(3)] == [3, 0]
     (tmp_path / "figures/01-p-boxes.pdf").write_bytes(b"damaged")
     assert [drawn(3), drawn(4)] == [1, 2]  # a lone run's HV_n stays 1
+
+
+def test_a_reference_point_that_cuts_the_front_is_told_with_the_true_leader(study):
+    """From (0, 0), a has 4 and b has 1. From (-2, -2), a has 16 and b has 9 + 2 * 8."""
+    ends = [[9, -1], [1, 1], [-1, 9]]
+    text = said(study({"p": {"a": [[[2, 2]]] * 4, "b": [ends] * 4}}))
+    assert "found by b, lie beyond the reference point" in text
+    assert "leaves out 67% of the front that was found; reference_point = [-2, -2] covers it, and b then has" in text
+    assert "reference point" not in said(study({"p": {"a": [[[2, 2]]] * 4, "b": [[[1, -1], [1, 1]]] * 4}}))
+
+
+def test_a_known_front_that_runs_beat_is_told(study):
+    scored = study({"p": {"a": [[[2, 2]]], "b": [[[1, 1]]]}})
+    scored.problems["p"]["front"] = np.array([[1.0, 1.0], [0.5, 3.0]])
+    assert "On p, a found solutions beyond the known front" in said(scored)
+
+
+def test_the_tally_counts_significant_differences(study):
+    scored = study({"p": {"a": LOW, "b": HIGH}, "q": {"a": LOW, "b": HIGH}, "r": {"a": LOW, "b": LOW}})
+    for against, expected in (("a", ["b", "2 / 1 / 0"]), ("b", ["a", "0 / 1 / 2"])):
+        ((name, _, volume),) = tables.tally(scored, significance.Significance(scored), against).rows
+        assert [name, volume.text] == expected
+
+
+@pytest.mark.parametrize(
+    ("mean", "spread", "text"),
+    [
+        (0.87654321, 0.0000123, "0.876543 ± 0.000012"),
+        (12345.6, 2345, "12300 ± 2300"),
+        (3.80712e8, 1.52e6, "3.807e8 ± 0.015e8"),
+        (0.25, 0, "0.25 ± 0"),
+    ],
+)
+def test_digits_follow_the_spread(mean, spread, text):
+    assert tables._mean_text([mean - spread, mean, mean + spread]) == text

@@ -161,6 +161,9 @@ def resume(run: "Run", content: Content) -> None:
     if options.ngen is options.max_evaluations is options.max_seconds is None:
         progress.fraction = content["fraction"]
     run.genomes.constrained |= any("violation" in record for record in content["log"]["records"][-1:])
+    for memory in content["memories"].values():
+        if memory.keys() == {"count", "operators", "rewards", "made_by"}:  # `variation.BANDIT` of release 1.1
+            memory["toward"] = False
     run.search.memories.restore(content["memories"])
     _restore(run.search, content["state"], individuals)
     _restore_values(run, content)

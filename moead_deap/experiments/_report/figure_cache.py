@@ -20,6 +20,7 @@ from .._store import Notify
 from . import figures
 from .results import Results
 from .significance import Significance
+from .tuning import Search
 
 _KIND, _VERSION = "moead_deap figures", 1
 _FEW = 24  # figures, which are drawn before workers would have loaded matplotlib
@@ -34,6 +35,7 @@ class Drawn(NamedTuple):
 
 
 class Figures(NamedTuple):
+    search: list[Drawn]
     ranks: list[Drawn]
     sweeps: list[Drawn]
     problems: dict[str, list[Drawn]]
@@ -41,16 +43,21 @@ class Figures(NamedTuple):
 
 
 def write_figures(
-    folder: Path, results: Results, significance: Significance, executor: Executor, notify: Notify
+    folder: Path,
+    results: Results,
+    significance: Significance,
+    search: Search | None,
+    executor: Executor,
+    notify: Notify,
 ) -> Figures:
-    sections = [list(figures.of_ranks(significance)), list(figures.of_sweeps(results))]
+    sections = [list(figures.of_search(search)), list(figures.of_ranks(significance)), list(figures.of_sweeps(results))]
     sections += [list(figures.of_problem(results, problem)) for problem in results.runs]
     objectives = [name for problem in results.problems.values() for name in problem["objective_names"]]
     texts = [*results.problems, *results.algorithms, *objectives]
     drawn = _update(folder, [picture for section in sections for picture in section], texts, executor, notify)
-    ranks, sweeps, *problems = ([drawn[picture.name] for picture in section] for section in sections)
+    trials, ranks, sweeps, *problems = ([drawn[picture.name] for picture in section] for section in sections)
     files = [name for picture in drawn.values() for name in picture.files]
-    return Figures(ranks, sweeps, dict(zip(results.runs, problems, strict=True)), files)
+    return Figures(trials, ranks, sweeps, dict(zip(results.runs, problems, strict=True)), files)
 
 
 def _update(

@@ -12,6 +12,7 @@ from ...analysis import comparison_plots, plots
 from .._worker import is_rough
 from .results import MEASURES, Results, Scored
 from .significance import Significance
+from .tuning import Search
 from .wording import counted, listed, measure
 
 _ESTIMATES = " These hypervolumes are estimates."
@@ -41,6 +42,13 @@ def of_ranks(significance: Significance) -> Iterator[Picture]:
         yield Picture(f"critical-difference-{for_file_name(key)}", caption, draw)
 
 
+def of_search(search: Search | None) -> Iterator[Picture]:
+    if search is not None:
+        scores = {trial.number: trial.score for trial in search.trials if not trial.failure}
+        caption = "The score of each trial on the training problems. The untuned setting has 0."
+        yield Picture("trials", caption, partial(comparison_plots.trials, scores))
+
+
 def of_problem(results: Results, problem: str) -> Iterator[Picture]:
     stem = f"{list(results.runs).index(problem) + 1:02}-{for_file_name(problem)}"
     yield from _progress(results, problem, stem)
@@ -60,37 +68,47 @@ def _progress(results: Results, problem: str, stem: str) -> Iterator[Picture]:
     curves = {name: _mean_curve(runs, [0, 1, 2]) for name, runs in algorithms.items()}
     if coarse := [name for name, curve in curves.items() if len(curve) == 2]:
         remarks += f" Only the two ends are measured for {listed(coarse)}."
-    caption = "Mean hypervolume against evaluations, past its first climb. The strips show which mode of MOEA/D ran."
+    caption = "Mean hypervolume against evaluations, past its first climb; a band holds the middle half of the runs. "
+    caption += "The strips show which mode of MOEA/D ran."
     yield Picture(f"{stem}-convergence", caption + remarks, partial(plots.convergence, curves, height, problem))
     curves = {name: _mean_curve(runs, [_SECONDS, 1]) for name, runs in algorithms.items()}
     untimed = [name for name, curve in curves.items() if not len(curve)]
     if len(untimed) < len(curves):
-        caption = "Mean hypervolume against median seconds, which depend on the machine and its load." + remarks
+        caption = "Mean hypervolume against median seconds, which depend on the machine and its load; a band holds the "
+        caption += "middle half of the runs." + remarks
         if untimed:
             caption += f" Left out, for runs stored without times: {listed(untimed)}."
         yield Picture(f"{stem}-seconds", caption, partial(comparison_plots.against_seconds, curves, height, problem))
 
 
 def _mean_curve(runs: list[Scored], columns: list[int]) -> np.ndarray:
-    """Empty if a run lacks one of the columns, as those of release 1.0.0 lack the seconds."""
+    """These columns, and then the two quartiles of the hypervolume.
+
+    It is empty if a run lacks one of the columns, as those of release 1.0.0 lack the seconds.
+    """
     curves = [run.stored.curve for run in runs]
     if any(not len(curve) or curve.shape[1] <= max(columns) for curve in curves):
-        return np.empty((0, len(columns)))
+        return np.empty((0, len(columns) + 2))
     # Runs may have different numbers of rows. The mean still ends where they all end.
     length = max(2, min(map(len, curves)))  # a strip needs two ends
     rows = [curve[np.linspace(0, len(curve) - 1, length).round().astype(int)][:, columns] for curve in curves]
     # The first run of a process starts late, which would shift a mean of the seconds.
-    return np.where(np.equal(columns, _SECONDS), np.median(rows, axis=0), np.mean(rows, axis=0))
+    middle = np.where(np.equal(columns, _SECONDS), np.median(rows, axis=0), np.mean(rows, axis=0))
+    return np.column_stack([middle, *np.quantile(np.array(rows)[:, :, 1], [0.25, 0.75], axis=0)])
+
+
+def _median_fronts(results: Results, problem: str) -> dict[str, np.ndarray]:
+    """Of each algorithm's median run by hypervolume."""
+    fronts = {}
+    for name, runs in results.runs[problem].items():
+        ordered = sorted(runs, key=lambda run: (run.values["hv"], run.values["hv_n"], len(run.points)))
+        fronts[name] = ordered[len(runs) // 2].points
+    return fronts
 
 
 def _more_objectives(results: Results, problem: str, stem: str) -> Iterator[Picture]:
     about = results.problems[problem]
-    fronts = {
-        name: sorted(runs, key=lambda run: (run.values["hv"], run.values["hv_n"], len(run.points)))[
-            len(runs) // 2
-        ].points
-        for name, runs in results.runs[problem].items()
-    }
+    fronts = _median_fronts(results, problem)
     if any(map(len, fronts.values())):
         caption = "The front of each algorithm's median run by hypervolume, all on the same scales. "
         caption += "A line is a solution. " * (len(about["maximize"]) > 3) + "↑ is maximized and ↓ minimized."
@@ -102,14 +120,10 @@ def _more_objectives(results: Results, problem: str, stem: str) -> Iterator[Pict
 
 def _two_objectives(results: Results, problem: str, stem: str) -> Iterator[Picture]:
     about, algorithms = results.problems[problem], results.runs[problem]
-    best = {name: max(runs, key=lambda run: run.values["hv_n"]) for name, runs in algorithms.items()}
-    leader = max(best, key=lambda name: best[name].values["hv_n"])
-    pairs = list(itertools.combinations(best, 2)) or [(leader, leader)]
-    if len(pairs) > 6:
-        pairs = [pair for pair in pairs if leader in pair][:12]
-    fronts = {name: run.points for name, run in best.items()}
-    draw = partial(plots.front_pairs, fronts, pairs, about["objective_names"], problem)
-    yield Picture(f"{stem}-fronts", "The fronts of the runs with the best HV_n, in pairs.", draw)
+    fronts = _median_fronts(results, problem)
+    draw = partial(plots.front_panels, fronts, about["front"], about["objective_names"], problem)
+    caption = "The front of each algorithm's median run by hypervolume, all on the same scales."
+    yield Picture(f"{stem}-fronts", caption + " Gray is the known front." * (about["front"] is not None), draw)
     sets = {name: [run.points for run in runs] for name, runs in algorithms.items()}
     if sets := {name: points for name, points in sets.items() if all(map(len, points))}:
         draw = partial(plots.attainment, sets, about["maximize"], about["objective_names"], problem)

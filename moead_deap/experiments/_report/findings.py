@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...analysis import rank_tests
+from .. import _rules
+from . import coverage
 from .results import Results
 from .significance import Contest, Ranking, Significance
 from .wording import counted, joined, listed, margin, measure, quoted
@@ -28,6 +30,11 @@ def find(results: Results, significance: Significance) -> Findings:
         for problem in results.problems
     }
     cautions = [*_missing(results), *_too_few(significance), *_budgets(results), *_infeasible(results)]
+    cautions += [*_earlier_rules(results), *_beaten_fronts(results)]
+    cuts = {problem: cut for problem in results.runs if (cut := coverage.cut(results, problem))}
+    for problem, cut in cuts.items():
+        by_problem[problem] += " " + _unscored(cut, significance.contests[problem]["hv"])
+    cautions += _cut_fronts(cuts, significance)
     return Findings(cautions, list(_overall(results, significance)), by_problem)
 
 
@@ -46,11 +53,11 @@ def _missing(results: Results) -> Iterator[str]:
 def _too_few(significance: Significance) -> Iterator[str]:
     contests = [by["hv"] for by in significance.contests.values()]
     if few := [contest for contest in contests if contest.others and contest.untestable == contest.others]:
-        count = max(len(contest.samples) for contest in few)
+        count, best = max(len(contest.samples) for contest in few), dict.fromkeys(contest.best for contest in few)
         where = "" if len(few) == len(contests) else f" on {counted(len(few), 'problem')}"
         yield (
-            f"There are too few runs{where} for a test of the best algorithm to be significant, however large its "
-            f"lead. That does not make the algorithms equal. With {count} algorithms, each needs at least "
+            f"There are too few runs{where} for the lead of {listed(best, 'or')} to be significant, however large it "
+            f"is. That does not make the algorithms equal. With {count} algorithms, each needs at least "
             f"{rank_tests.runs_needed(count)} runs."
         )
 
@@ -74,11 +81,53 @@ def _budgets(results: Results) -> Iterator[str]:
 
 
 def _infeasible(results: Results) -> Iterator[str]:
-    if empty := [run.stored for run in results if not len(run.points)]:
+    for name in results.algorithms:
+        if empty := [run.stored.problem for run in results if run.stored.algorithm == name and not len(run.points)]:
+            yield (
+                f"{counted(len(empty), 'run')} of {quoted(name)} ended with no feasible solution, on "
+                f"{listed(dict.fromkeys(empty))}. Such a run scores a hypervolume of 0."
+            )
+
+
+def _earlier_rules(results: Results) -> Iterator[str]:
+    changes = collections.defaultdict(list)
+    for run in results:
+        changes[_rules.changed_since(run.stored.settings)].append(run.stored.algorithm)
+    for change in filter(None, changes):
         yield (
-            f"{counted(len(empty), 'run')} ended with no feasible solution, on "
-            f"{listed(dict.fromkeys(run.problem for run in empty))}. Such a run scores a hypervolume of 0."
+            f"The runs of {listed(dict.fromkeys(changes[change]))} followed a rule that has changed: {change}. "
+            "Run the experiment again for runs under the present rule."
         )
+
+
+def _beaten_fronts(results: Results) -> Iterator[str]:
+    for problem in results.runs:
+        if names := list(coverage.beating_the_front(results, problem)):
+            yield (
+                f"On {quoted(problem)}, {listed(names)} found solutions beyond the known front. So that is not the "
+                "true one, and IGD+ and ε give no credit for them."
+            )
+
+
+def _cut_fronts(cuts: dict[str, coverage.Cut], significance: Significance) -> Iterator[str]:
+    if cuts:
+        finders = dict.fromkeys(name for cut in cuts.values() for name in cut.algorithms)
+        changed = [p for p, cut in cuts.items() if cut.leader not in (None, significance.contests[p]["hv"].best)]
+        yield (
+            f"On {listed(cuts)}, some of the best solutions, found by {listed(finders)}, lie beyond the "
+            "reference point and add nothing to the hypervolume. "
+            + (f"With them, another algorithm has the best mean on {listed(changed)}. " if changed else "")
+            + "Set the reference_point that is given below, or go by HV_n."
+        )
+
+
+def _unscored(cut: coverage.Cut, volume: Contest) -> str:
+    point = ", ".join(f"{value:.10g}" for value in cut.point)
+    share = "all" if cut.share == 1 else f"{min(cut.share, 0.99):.0%}"
+    text = f"The hypervolume leaves out {share} of the front that was found; reference_point = [{point}] covers it"
+    if cut.leader is None:
+        return f"{text}."
+    return f"{text}, and {quoted(cut.leader)} {'still' if cut.leader == volume.best else 'then'} has the best mean."
 
 
 def _overall(results: Results, significance: Significance) -> Iterator[str]:
@@ -144,7 +193,7 @@ def _ranked(ranking: Ranking, problems: int) -> Iterator[str]:
 
 def _contradicted(by: dict[str, Contest]) -> bool:
     """Whether one indicator's leader, unless beaten there too, is significantly worse than a rival by another."""
-    telling = [contest for key, contest in by.items() if key != "seconds" and _tells(contest)]
+    telling = [contest for key, contest in by.items() if key not in ("seconds", "igd") and _tells(contest)]
     return any(
         other.beats(rival, one.best) and one.means[rival] != one.means[one.best] and not one.beats(rival, one.best)
         for one in telling

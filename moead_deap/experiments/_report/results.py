@@ -25,6 +25,7 @@ MEASURES = {
     "hv_n": Measure("HV_n", "The dominated share of the box that the best points of all runs span", True),
     "hv": Measure("Hypervolume", "Hypervolume from the problem's fixed reference point", True),
     "igd_plus": Measure("IGD+", "The mean distance from the known front", False),
+    "igd": Measure("IGD", "The mean Euclidean distance from the known front to the nearest solution", False),
     "epsilon": Measure("Additive ε", "The largest shortfall against the known front", False),
     "seconds": Measure("Seconds", "Seconds per run, without compiling", False),
 }
@@ -84,5 +85,6 @@ def _score(stored: _store.StoredRun, problem: dict[str, Any]) -> Scored:
         values["hv"] = float(analysis.hypervolume(points, problem["reference_point"], maximize=maximize))
     if problem["front"] is not None:
         values["igd_plus"] = analysis.igd_plus(points, problem["front"], maximize=maximize)
+        values["igd"] = analysis.igd(points, problem["front"], maximize=maximize)
         values["epsilon"] = analysis.epsilon(points, problem["front"], maximize=maximize)
     return Scored(stored, points, values, stored.estimated)

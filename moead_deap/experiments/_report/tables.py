@@ -1,5 +1,6 @@
 """The tables of a report."""
 
+import math
 import statistics
 from collections.abc import Iterator
 
@@ -11,7 +12,7 @@ from ...analysis.rank_tests import ALPHA
 from .markup import Entry, Table
 from .results import MEASURES, Results
 from .significance import Contest, Significance
-from .wording import counted
+from .wording import counted, listed, quoted
 
 _MARKS = (
     f"Bold: the best mean. +: significantly better than every other. −: significantly worse than the bold one. "
@@ -21,13 +22,14 @@ _MARKS = (
 
 def runs_csv(results: Results) -> str:
     header = ["problem", "algorithm", "run", "seed", "evaluations", "seconds"]
-    measures = [measure for measure in MEASURES if measure != "seconds"]
-    rows: list[list[object]] = [[*header, *measures, "hv_method", "solutions", "execution"]]
+    measures = [measure for measure in MEASURES if measure not in ("seconds", "igd")]
+    rows: list[list[object]] = [[*header, *measures, "hv_method", "solutions", "execution", "igd"]]
     for run in results:
         stored = run.stored
         about = [for_csv(stored.problem), for_csv(stored.algorithm), stored.run, stored.seed, stored.evaluations]
         values = [f"{stored.seconds:.4f}", *(run.values.get(measure, "") for measure in measures)]
-        rows.append([*about, *values, "estimated" if run.estimated else "exact", len(run.points), stored.execution])
+        method = "estimated" if run.estimated else "exact"
+        rows.append([*about, *values, method, len(run.points), stored.execution, run.values.get("igd", "")])
     return csv_lines(rows)
 
 
@@ -61,17 +63,68 @@ def _summary_row(results: Results, problem: str, contest: Contest) -> list[str |
             continue
         mark = "−" if contest.beats(contest.best, name) else "+" if name == contest.winner else ""
         bold = bool(contest.pairs) and contest.means[name] == contest.means[contest.best]
-        row.append(Entry(_mean_text(contest.samples[name], contest.key), bold, mark))
+        row.append(Entry(_mean_text(contest.samples[name]), bold, mark))
     return row
 
 
-def _mean_text(values: list[float], key: str) -> str:
+def _mean_text(values: list[float]) -> str:
+    """The deviation with two digits, and the mean to the same place."""
     mean = float(np.mean(values))
-    fixed = key == "hv_n" and mean >= 1e-3
-    text = format(mean, ".4f" if fixed else ".3g" if key == "seconds" else "#.5g")
     if len(values) == 1 or not np.isfinite(mean):
-        return text
-    return f"{text} ± {format(statistics.stdev(values), '.4f' if fixed else '.2g')}"
+        return f"{mean:.5g}"
+    spread = statistics.stdev(values)
+    if spread <= 1e-12 * abs(mean):
+        return f"{mean:.5g} ± 0"
+    place = int(f"{spread:.1e}".partition("e")[2]) - 1
+    power = math.floor(math.log10(max(abs(mean), spread)))
+    if -4 <= power < 6:
+        mean_text, spread_text = (f"{round(value, -place):.{max(-place, 0)}f}" for value in (mean, spread))
+        return f"{mean_text} ± {spread_text}"
+    mean_text, spread_text = (f"{value / 10.0**power:.{max(power - place, 0)}f}e{power}" for value in (mean, spread))
+    return f"{mean_text} ± {spread_text}"
+
+
+def budgets(results: Results) -> Table:
+    """The population and the evaluations, with a row for each set of algorithms and problems that share them."""
+    groups: dict[tuple[str, str, str], dict[str, list[str]]] = {}
+    for problem, algorithms in results.runs.items():
+        for name, runs in algorithms.items():
+            settings, used = runs[0].stored.settings, sorted({run.stored.evaluations for run in runs})
+            limits = (("max_evaluations", "evaluation"), ("ngen", "generation"))
+            budget = " or ".join(counted(settings[key], unit) for key, unit in limits if settings.get(key))
+            spent = " to ".join(f"{count:,}" for count in dict.fromkeys((used[0], used[-1])))
+            groups.setdefault((str(settings.get("population", "")), budget, spent), {}).setdefault(name, []).append(
+                problem
+            )
+    rows: list[list[str | Entry]] = []
+    for (size, budget, spent), places in groups.items():
+        for problems in dict.fromkeys(map(tuple, places.values())):
+            names = [name for name in places if tuple(places[name]) == problems]
+            who = "all" if len(names) == len(results.algorithms) else listed(names)
+            where = "all" if len(problems) == len(results.problems) else listed(problems)
+            rows.append([who, where, Entry(size), budget, Entry(spent)])
+    header = ["Algorithms", "Problems", "Population", "Budget", "Evaluations used"]
+    return Table("budgets", "Budgets", "What each run had.", header, rows)
+
+
+def tally(results: Results, significance: Significance, against: str) -> Table | None:
+    """On how many problems each algorithm is significantly better than `against`, neither, or worse."""
+    rows: list[list[str | Entry]] = []
+    measures = [key for key in MEASURES if key != "seconds" and any(key in by for by in significance.contests.values())]
+    for name in results.algorithms:
+        cells = []
+        for key in measures:
+            contests = [by[key] for by in significance.contests.values() if key in by]
+            shared = [contest for contest in contests if contest.samples.keys() >= {name, against}]
+            wins, losses = (sum(c.beats(*pair) for c in shared) for pair in ((name, against), (against, name)))
+            cells.append(Entry(f"{wins} / {len(shared) - wins - losses} / {losses}"))
+        rows += [[name, *cells]] if name != against else []
+    caption = (
+        f"The problems on which each algorithm is significantly better than {quoted(against)} / cannot be told apart "
+        "from it, also for too few runs / is significantly worse."
+    )
+    header = ["Algorithm", *(MEASURES[key].name for key in measures)]
+    return Table("tally", f"Wins / ties / losses against {quoted(against)}", caption, header, rows) if rows else None
 
 
 def _test_cells(pair: analysis.Comparison) -> list[str | Entry]:

@@ -33,7 +33,8 @@ def inline(value: Any) -> str:
 def of_search(task: Task, trials: list[Trial], best: Trial) -> list[str]:
     count, failed = len(trials) - 1, sum(bool(trial.failure) for trial in trials)
     if best.number:
-        lines = [f"Trial {best.number} of {count} did best in training: {best.score:+.2%} over the untuned setting."]
+        score = f"a score of {best.score:+.3g}, where the untuned setting has 0 and the most is 2"
+        lines = [f"Trial {best.number} of {count} did best in training, with {score}."]
         lines += [f"  {key} = {inline(best.setting[key])}" for key, node in task.space.items() if space.is_open(node)]
     else:
         lines = [f"None of {count} trials beat the untuned setting in training, so best.toml keeps that."]
@@ -55,12 +56,13 @@ def of_test(task: Task, runs: list[StoredRun]) -> list[str]:
     outcomes = []
     for contest, p in zip(contests, holm([contest.p for contest in contests]), strict=True):
         outcomes.append("no clear difference" if p >= _LEVEL else "better" if contest.effect > 0.5 else "worse")
-        gain = f", {contest.tuned / contest.untuned - 1:+.2%}" if contest.untuned else ""
+        # A share of a base near zero says more about the reference point than about the setting.
+        gain = f", {contest.tuned / contest.untuned - 1:+.1%}" if contest.tuned < 2 * contest.untuned else ""
         volumes = f"{contest.tuned:.5g} against {contest.untuned:.5g}{gain}"
         lines.append(f"  {contest.problem}: {volumes}, p = {p:.2g}, {outcomes[-1]}")
     tuned, untuned = (sum(run.evaluations for run in runs if run.algorithm == label) for label in task.labels)
     if untuned and tuned > 1.02 * untuned:
-        lines.append(f"The tuned setting took {tuned / untuned - 1:.0%} more evaluations; set evaluations to be fair.")
+        lines.append(f"The tuned setting took more evaluations, {tuned:,} to {untuned:,}; set evaluations to be fair.")
     if not task.test:
         lines.append("There were no other problems, so this may not carry over. Add one with test = true.")
     return [*lines, _verdict(outcomes.count("better"), outcomes.count("worse"), len(outcomes), where)]

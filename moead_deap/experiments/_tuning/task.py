@@ -68,7 +68,7 @@ def read(config: dict[str, Any], folder: Path) -> Task:
     defaults = {key: value for key, value in config.items() if key in _config.Algorithm.model_fields}
     varying = {key: value for key, value in defaults.items() if space.is_open(space.parse(value, (key,)))}
     _refuse_open_budget(varying)
-    shared = {key: value for key, value in config.items() if key not in (*varying, "problems", "algorithms")}
+    shared = {key: value for key, value in config.items() if key not in (*varying, "problems", "algorithms", "against")}
     tables = {name: _inherited(varying, own) | own for name, own in top.algorithms.items()}
     name = _marked(tables)
     tree = {key: space.parse(value, ("algorithms", name, key)) for key, value in tables.pop(name).items()}

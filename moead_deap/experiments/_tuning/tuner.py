@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 from ..._io.files import PathLike, write_output
 from ..._io.text import csv_lines, for_csv
 from ...errors import InputError, check_count
-from .. import _config, _executors, _runner, _store
-from . import findings
+from .. import _config, _executors, _functions, _runner, _store
+from .._report import page, tuning
+from . import findings, space
 from .search import Runs, Trial, search
 from .task import Task, read
 
@@ -40,7 +41,7 @@ def tune(
     """Search the choices and ranges of a config in the folder `out`, or resume there, and test the best setting.
 
     Args:
-        config: a TOML file, or the same as a dictionary.
+        config: a TOML file, or the same as a dictionary, which may hold functions as that of `run` may.
         out: the folder. Runs that it holds already are reused.
         jobs: how many processes to use; by default one per core.
         progress: called with a few words on the stage, and the numbers of its steps done and to do.
@@ -57,7 +58,18 @@ def tune(
         check_count("jobs", jobs, 1, 1024)
     if importlib.util.find_spec("optuna") is None:
         raise InputError("tuning needs Optuna: install this package with the extra [tune]")
-    task, show = _task(config, notify), progress or (lambda stage, done, total: None)
+    with _functions.by_name(config) as named:
+        return _tune(named, out, jobs, progress or (lambda stage, done, total: None), notify)
+
+
+def _tune(
+    config: PathLike | Mapping[str, Any],
+    out: PathLike,
+    jobs: int | None,
+    show: Callable[[str, int, int], Any],
+    notify: _store.Notify,
+) -> Tuned:
+    task = _task(config, notify)
     path = Path(out, "best.toml")
     if not isinstance(config, Mapping) and Path(config).resolve() == path.resolve():
         raise InputError(f"{config}: the result would overwrite this config; rename it, or choose another folder")
@@ -73,8 +85,10 @@ def tune(
         test = _runner.run(path, out, jobs=jobs, progress=lambda k, n: show("Testing", k, n), notify=notify)
         lines = findings.of_search(task, trials, best) + findings.of_test(task, _store.load(out))
         write_output(Path(out, "tuning.txt"), "\n".join(lines) + "\n", notify)
+        tuning.save(Path(out), lines, _shown(task, trials), best.number)
+        report = test.report and page.report(out, notify=lambda line: None)  # the test has said it all
     computed, reused = runs.computed + test.computed, runs.reused + test.reused
-    return Tuned(best.setting, path, lines, computed, reused, test.failures, test.report)
+    return Tuned(best.setting, path, lines, computed, reused, test.failures, report)
 
 
 def _task(config: PathLike | Mapping[str, Any], notify: _store.Notify) -> Task:
@@ -95,8 +109,15 @@ def _follow(task: Task, runs: Runs, show: Callable[[str, int, int], Any], notify
         if trial.failure and trial.failure not in reasons and len(reasons) < _MOST_NOTES:
             reasons.add(trial.failure)
             notify(f"note: trial {trial.number} failed: {trial.failure}")
-        show(f"Tuning, best so far {max(done.score for done in trials):+.2%}", trial.number, task.trials)
+        show(f"Tuning, best score so far {max(done.score for done in trials):+.3f}", trial.number, task.trials)
     return trials
+
+
+def _shown(task: Task, trials: list[Trial]) -> list[tuning.Row]:
+    """The trials with their open values."""
+    opened = [key for key, node in task.space.items() if space.is_open(node)]
+    settings = [_flat({key: trial.setting[key] for key in opened if key in trial.setting}) for trial in trials]
+    return [tuning.Row(t.number, t.score, values, t.failure) for t, values in zip(trials, settings, strict=True)]
 
 
 def _trials_csv(trials: list[Trial]) -> str:
