@@ -186,3 +186,18 @@ def test_a_missing_optuna_is_one_line(command, monkeypatch):
     monkeypatch.setitem(sys.modules, "optuna", None)
     status, _, error = command("tune", ROOT / "configs/tune.toml")
     assert (status, error) == (2, "error: tuning needs Optuna: install this package with the extra [tune]\n")
+
+
+def test_the_report_shows_the_trials_and_no_gain_over_a_base_near_zero(tmp_path):
+    def shrink(genes, factor=0.99):
+        genes[1:] *= factor
+        return (genes,)
+
+    config = {"runs": 2, "generations": 4, "population": 8, "tune": {"trials": 3, "runs": 1}}
+    config["problems"] = [{"name": "zdt1", "reference_point": [1.1, 3.5]}]
+    config["mutate"] = {"name": shrink, "factor": {"min": 0.01, "max": 0.1}}
+    tuned = experiments.tune(config, tmp_path, jobs=1, notify=print)
+    assert "against" in tuned.findings[3]
+    assert "%" not in " ".join(tuned.findings)
+    assert [row["Trial"] for row in read_csv(tmp_path / "tables/trials.csv")][3:] == ["untuned"]
+    assert tuned.findings[0] in experiments.report(tmp_path).read_text(encoding="utf-8")

@@ -113,10 +113,11 @@ def _cut_fronts(cuts: dict[str, coverage.Cut], significance: Significance) -> It
     if cuts:
         finders = dict.fromkeys(name for cut in cuts.values() for name in cut.algorithms)
         changed = [p for p, cut in cuts.items() if cut.leader not in (None, significance.contests[p]["hv"].best)]
+        leaders = listed(dict.fromkeys(str(cuts[problem].leader) for problem in changed), "or") if changed else ""
         yield (
             f"On {listed(cuts)}, some of the best solutions, found by {listed(finders)}, lie beyond the "
             "reference point and add nothing to the hypervolume. "
-            + (f"With them, another algorithm has the best mean on {listed(changed)}. " if changed else "")
+            + (f"With them, the best mean on {listed(changed)} goes to {leaders}. " if changed else "")
             + "Set the reference_point that is given below, or go by HV_n."
         )
 

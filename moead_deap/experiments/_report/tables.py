@@ -120,8 +120,8 @@ def tally(results: Results, significance: Significance, against: str) -> Table |
             cells.append(Entry(f"{wins} / {len(shared) - wins - losses} / {losses}"))
         rows += [[name, *cells]] if name != against else []
     caption = (
-        f"The problems on which each algorithm is significantly better than {quoted(against)} / cannot be told apart "
-        "from it, also for too few runs / is significantly worse."
+        f"Counts of problems. A win is significantly better than {quoted(against)}, and a loss significantly worse. "
+        "All else is a tie, also where the runs are too few to tell."
     )
     header = ["Algorithm", *(MEASURES[key].name for key in measures)]
     return Table("tally", f"Wins / ties / losses against {quoted(against)}", caption, header, rows) if rows else None
