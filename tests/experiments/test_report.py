@@ -89,7 +89,8 @@ BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "
 @pytest.mark.skipif(not BROWSER, reason="no Chromium is installed")
 def test_the_page_stands_alone_in_a_browser(out, tmp_path):
     probe = """<script>onload = () => document.title = [...document.images].filter(image => image.naturalWidth).length
-        + ' pictures, ' + document.querySelectorAll('b').length + ' bold, ' + document.querySelector('th').textContent
+        + ' pictures, ' + document.querySelectorAll('b').length + ' bold, '
+        + document.querySelector('.prose th').textContent
         </script>"""
     (tmp_path / "page.html").write_bytes((out / "report.html").read_bytes() + probe.encode())
     flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
