@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .errors import EvaluationError, InputError, ToolboxWarning
     from .history import History
     from .parts import Memory, compiled
+    from .results import Result
     from .state import State
 
 __version__ = "1.2.0"
@@ -20,6 +21,7 @@ __all__ = [
     "History",
     "InputError",
     "Memory",
+    "Result",
     "State",
     "ToolboxWarning",
     "check_part",
@@ -35,6 +37,7 @@ _HOMES = {
     "errors": ("EvaluationError", "InputError", "ToolboxWarning"),
     "history": ("History",),
     "parts": ("Memory", "compiled"),
+    "results": ("Result",),
     "state": ("State",),
 }
 

@@ -17,7 +17,7 @@ FLOORS = [
     "parts schedules",
     "selection scalarizing variation adaptation archive",
     "algorithms knapsack continuous",
-    "presets steps",
+    "presets steps results",
     "experiments portfolio",
     "cli __main__ __init__",
 ]

@@ -8,7 +8,7 @@ import sys
 from support import ROOT
 
 MODULE_OF = {"pillow": "PIL"}
-FEATURES = ("dask", "pandas", "pymoo", "tune")
+FEATURES = ("dask", "pymoo", "tune")
 
 
 def declared(*extras):

@@ -1,5 +1,6 @@
 """Quality indicators and statistics for comparing runs."""
 
+from .figures import plot_front
 from .indicators import Volume, epsilon, hv_n, hypervolume, igd, igd_plus, nondominated
 from .statistics import Comparison, PValue, compare, friedman
 
@@ -15,4 +16,5 @@ __all__ = [
     "igd",
     "igd_plus",
     "nondominated",
+    "plot_front",
 ]

@@ -54,9 +54,11 @@ def render(figure: Figure, kind: str) -> bytes:
     return buffer.getvalue()
 
 
-def front(points: np.ndarray, names: Sequence[str], title: str, exact: np.ndarray | None = None) -> Figure:
+def front(
+    points: np.ndarray, names: Sequence[str], title: str, exact: np.ndarray | None = None, figure: Figure | None = None
+) -> Figure:
     """A scatter plot, a 3-D one, or parallel coordinates from four objectives on."""
-    figure = Figure((6.4, 4.8))
+    figure = figure or Figure((6.4, 4.8))
     count, size = len(names), float(np.clip(1500 / max(len(points), 1), 4, 28))
     axes: Any = figure.add_subplot(projection="3d" if count == 3 else None)
     if count == 2:

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from .._io.files import PathLike
-from ..errors import InputError
 from .database import MARKS, Database
 
 
@@ -34,17 +33,15 @@ class History:
         return f"<History of {len(self)} evaluations in {str(self.path)!r}>"
 
     def to_frame(self) -> Any:
-        """Read all evaluations so far. It needs pandas.
+        """Read all evaluations so far.
 
         Returns:
             A DataFrame with a row for each, in the order in which they ended: the genes `x0`, `x1`, ... or else
             `genes` as text, the objective values `f0`, `f1`, ..., `violation`, `seconds`, `error`, and what `evaluate`
             set on the individual.
         """
-        try:
-            import pandas as pd
-        except ImportError:
-            raise InputError("a DataFrame needs pandas: install it, or this package with the extra [pandas]") from None
+        import pandas as pd
+
         with contextlib.closing(Database(self.path, writable=False)) as database:
             genes, values, others, attributes = [], [], [], []
             for row in database.rows():

@@ -252,9 +252,9 @@ def test_a_page_of_any_size_holds_every_row(visit, tmp_path, rows, objectives, i
     assert list(row.values()) == [*map(str, points[index]), " ".join(map(str, np.flatnonzero(genes[index]) + 1))]
 
 
-@pytest.mark.parametrize(("limit", "size"), [("MOST_ROWS", 20), ("_MOST_GENES", 20 * 30)])
+@pytest.mark.parametrize(("limit", "size"), [("results.page.MOST_ROWS", 20), ("portfolio.page._MOST_GENES", 20 * 30)])
 def test_a_sample_says_so_and_keeps_the_best_of_each_objective(visit, tmp_path, monkeypatch, limit, size):
-    monkeypatch.setattr(page, limit, size)
+    monkeypatch.setattr(f"moead_deap.{limit}", size)
     genes, points = write_random(tmp_path, 1000, 3, 30)
     tab = visit(tmp_path)
     expect(tab.locator("#sample")).to_contain_text("a sample of 20 of the 1,000 choices")

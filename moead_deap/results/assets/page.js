@@ -1,6 +1,6 @@
 // Putting the page together, and drawing it again after each change.
 
-const rangeDrawers = columns.map(addRange);
+const rangeDrawers = narrowable.map(addControls);
 
 /** Do what the reader asked and show the outcome. The keyboard's focus and each list's place are kept. */
 function change(action) {
@@ -28,7 +28,7 @@ function draw() {
 
 function startOver() {
   state.pins.clear();
-  for (const column of columns) Object.assign(column, { low: -Infinity, high: Infinity });
+  for (const column of columns) Object.assign(column, { low: -Infinity, high: Infinity }).excluded.clear();
 }
 
 function download() {
@@ -37,14 +37,20 @@ function download() {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
+function introduction() {
+  if (!data.found) return "No evaluation both succeeded and kept every limit.";
+  if (!several) return hasItems ? "This set of items keeps every limit and rule." : "No other evaluation beats this one.";
+  const kind = hasItems ? "a set of items that keeps every limit and rule" : "a setting of the variables that keeps every limit";
+  return (
+    `Each choice is ${kind}. None beats another on every objective: ` +
+    "to gain on one, you give up some of another. Pick from the short list, or narrow down to what suits you."
+  );
+}
+
 function introduce() {
-  document.title = `${data.title}: ${counted(data.found, "choice")}`;
+  document.title = (data.title && `${data.title}: `) + counted(data.found, "choice");
   setText("title", document.title);
-  const intro = several
-    ? "Each choice is a set of items that keeps every limit and rule. None beats another on every objective: " +
-      "to gain on one, you give up some of another. Pick from the short list, or narrow down to what suits you."
-    : "This set of items keeps every limit and rule.";
-  setText("intro", intro);
+  setText("intro", introduction());
   byId("sample").hidden = data.found === everyRow.length;
   setText(
     "sample",
@@ -55,6 +61,8 @@ function introduce() {
   byId("about").hidden = byId("to-about").hidden = !data.facts.length;
   document.querySelector("main").classList.toggle("single", !several);
   for (const part of document.querySelectorAll("[data-several]")) part.hidden = !several;
+  for (const part of document.querySelectorAll("[data-items]")) part.hidden ||= !hasItems;
+  byId("pick").hidden = document.querySelector("footer").hidden = !data.found;
 }
 
 byId("reset").onclick = () => change(startOver);
@@ -64,5 +72,5 @@ byId("next").onclick = () => change(() => turnPage(1));
 byId("find").oninput = drawItems;
 byId("download").onclick = download;
 introduce();
-draw();
+if (data.found) draw();
 if (several) addEventListener("load", addChart);

@@ -1,16 +1,28 @@
 // Making elements and words. Text is only ever appended as text, never parsed as HTML.
 
 const byId = (id) => document.getElementById(id);
-const numbers = new Intl.NumberFormat("en-US", {
-  maximumSignificantDigits: 10,
-  maximumFractionDigits: 0,
-  roundingPriority: "morePrecision",
-});
-const formatted = (number) => numbers.format(number);
+const formats = [];
+const formatOf = (digits) =>
+  (formats[digits] ??= new Intl.NumberFormat("en-US", {
+    maximumSignificantDigits: digits,
+    maximumFractionDigits: 0,
+    roundingPriority: "morePrecision",
+  }));
+const formatted = (number) => formatOf(10).format(number);
 const counted = (count, noun) => `${formatted(count)} ${noun}${count === 1 ? "" : "s"}`;
 const numberOf = (row) => data.rows[row] + 1;
 const nameOf = (row) => `Choice ${numberOf(row)}`;
 const itemName = (item) => (data.isTable ? data.items[item] : `Item ${data.items[item]}`);
+
+/** An amount in the digits of its column. */
+function amountOf({ digits }, number) {
+  if (!digits) return formatted(number);
+  const size = Math.abs(number);
+  if (size && (size < 1e-4 || size >= 1e15)) return Number(Number(number).toPrecision(digits)).toExponential();
+  return formatOf(digits).format(number);
+}
+
+const cellOf = (column, row) => column.categories?.[column.cells[row]][0] ?? amountOf(column, column.cells[row]);
 
 function element(tag, attributes, ...children) {
   const made = document.createElement(tag);
@@ -27,9 +39,10 @@ function button(text, key, action, attributes = {}) {
   return element("button", { "data-key": key, click: () => change(action), ...attributes }, text);
 }
 
-function meaningOf({ sign, limit }) {
+function meaningOf({ sign, limit, floor }) {
   const direction = sign ? [sign > 0 ? "more is better" : "less is better"] : [];
-  return [...direction, ...(limit === null ? [] : [`limit ${formatted(limit)}`])].join(", ");
+  const bound = (label, value) => (value === null ? [] : [`${label} ${formatted(value)}`]);
+  return [...direction, ...bound("at least", floor), ...bound("limit", limit)].join(", ");
 }
 
 /** Only a change is written, since a screen reader repeats a status each time. */

@@ -3,6 +3,7 @@
 const MOST_DOTS = 800, MOST_GRAY_DOTS = 300;
 const chart = byId("chart");
 const chosenColumn = (id) => columns[byId(id).value];
+const scaledExtent = (column, rows) => extent(column.values, rows).map((end) => scaled(column, end));
 let chartTimer;
 
 /** Plotly reads tags and entities in any text. */
@@ -15,13 +16,14 @@ function forPlotly(text) {
 /** At most `most` rows that cover the same area: one from each cell of the finest grid that allows it. */
 function spread(rows, across, up, most) {
   if (rows.length <= most) return [...rows];
-  const [left, right] = extent(across.values, rows), [bottom, top] = extent(up.values, rows);
+  const [left, right] = scaledExtent(across, rows), [bottom, top] = scaledExtent(up, rows);
+  const place = (column, row, ...ends) => share(scaled(column, column.values[row]), 1, ...ends);
   let kept = [];
   for (let size = 16; size < 600; size = Math.ceil(size * 1.25)) {
     const taken = new Uint8Array((size + 1) ** 2), found = [];
     for (let i = 0; i < rows.length && found.length <= most; i++) {
-      const x = Math.floor(size * share(across.values[rows[i]], 1, left, right));
-      const cell = x * (size + 1) + Math.floor(size * share(up.values[rows[i]], 1, bottom, top));
+      const x = Math.floor(size * place(across, rows[i], left, right));
+      const cell = x * (size + 1) + Math.floor(size * place(up, rows[i], bottom, top));
       if (!taken[cell]) found.push(rows[i]);
       taken[cell] = 1;
     }
@@ -31,18 +33,24 @@ function spread(rows, across, up, most) {
   return kept;
 }
 
+function ticksOf({ categories }) {
+  if (!categories) return {};
+  return { tickvals: [...categories.keys()], ticktext: categories.map(([label]) => forPlotly(label)) };
+}
+
 function axisOf(column, rows) {
-  const [least, most] = extent(column.values, rows);
+  const [least, most] = scaledExtent(column, rows);
   const margin = 0.06 * (most - least || Math.abs(most) || 1);
   const meaning = meaningOf(column);
   return {
     title: { text: forPlotly(column.name) + (meaning && ` (${meaning})`), standoff: 10 },
     range: [least - margin, most + margin],
-    type: "linear",
+    type: column.log ? "log" : "linear",
+    ...ticksOf(column),
     automargin: true,
     zeroline: false,
     gridcolor: "#edf0f4",
-    exponentformat: "B",
+    exponentformat: hasItems ? "B" : "e",
     separatethousands: true,
   };
 }
@@ -75,7 +83,7 @@ function drawChart() {
     colorscale: [[0, "#b5dfa5"], [0.5, "#2f9fbd"], [1, "#182a70"]],
     reversescale: color.sign < 0,
     ...(zoomed ? {} : { cmin: color.least, cmax: color.most }),
-    colorbar: { title: { text: forPlotly(color.name), side: "right" }, thickness: 10, outlinewidth: 0 },
+    colorbar: { title: { text: forPlotly(color.name), side: "right" }, thickness: 10, outlinewidth: 0, ...ticksOf(color) },
   };
   const traces = [
     dots(gray, { size: 6, color: "#d3d9e0" }, { hoverinfo: "skip", showlegend: false }),
@@ -109,7 +117,7 @@ function drawChartSoon() {
 }
 
 function showTip({ points: [{ customdata: row }], event }) {
-  const lines = columns.map((column) => `${column.name}: ${formatted(column.cells[row])}`);
+  const lines = listedColumns.map((column) => `${column.name}: ${cellOf(column, row)}`);
   const tip = Object.assign(byId("tip"), { hidden: false, textContent: [nameOf(row), ...lines].join("\n") });
   tip.style.left = `${Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20)}px`;
   tip.style.top = `${Math.min(event.clientY + 14, innerHeight - tip.offsetHeight - 10)}px`;
@@ -117,13 +125,18 @@ function showTip({ points: [{ customdata: row }], event }) {
 
 function narrowToBox(range) {
   for (const [column, ends] of [[chosenColumn("across"), range.x], [chosenColumn("up"), range.y]]) {
+    if (column.categories) {
+      const isOutside = (code) => code < Math.min(...ends) || code > Math.max(...ends);
+      for (const code of [...column.categories.keys()].filter(isOutside)) column.excluded.add(code);
+      continue;
+    }
     if (Math.min(...ends) > column.low) setBound(column, "low", Math.min(...ends));
     if (Math.max(...ends) < column.high) setBound(column, "high", Math.max(...ends));
   }
 }
 
 async function addChart() {
-  const options = () => columns.map((column) => new Option(column.name, column.index));
+  const options = () => narrowable.map((column) => new Option(column.name, column.index));
   byId("across").append(...options());
   byId("up").append(...options());
   byId("color").append(new Option("none", "none"), ...options());

@@ -6,14 +6,15 @@ const everyRow = Uint32Array.from(data.rows.keys());
 const several = everyRow.length > 1;
 const words = Math.ceil(everyRow.length / 32);
 
-const columns = data.columns.map((column, index) => {
-  const cells = column.cells.split(" ");
-  const values = Float64Array.from(cells, Number);
-  const [least, most] = extent(values, everyRow);
-  const finest = values.every(Number.isInteger) ? 1 : 0;
-  const step = Math.max(10 ** Math.floor(Math.log10((most - least || 1) / 50)), finest); // of a drag or an arrow key
-  return { ...column, index, cells, values, least, most, step, low: -Infinity, high: Infinity };
-});
+const hasItems = data.items.length > 0;
+const ROLES = ["total", "variable", "output"];
+const MOST_CATEGORIES = 30, MOST_LISTED = 9;
+
+const fileColumns = data.columns.map(readColumn);
+const columns = ROLES.flatMap((role) => fileColumns.filter((column) => column.role === role));
+columns.forEach((column, index) => (column.index = index));
+const listedColumns = columns.filter(({ role, index }) => role === "total" || (role === "variable" && index < MOST_LISTED));
+const narrowable = columns.filter(({ role, categories }) => role === "variable" || !(categories?.length > MOST_CATEGORIES));
 const objectives = columns.filter((column) => column.sign);
 const holders = readGenes();
 
@@ -32,6 +33,21 @@ const compared = () => (state.compared === picked() ? null : state.compared);
 const hasBit = (bits, row) => ((bits[row >> 5] >>> (row & 31)) & 1) === 1;
 const isLeft = (row) => hasBit(state.mask, row);
 const itemsOf = (row) => [...holders.keys()].filter((item) => hasBit(holders[item], row));
+
+/** The values of a column with categories are their places. A variable that crowds near zero gets a log scale. */
+function readColumn(column) {
+  const cells = column.cells.split(" ");
+  const values = Float64Array.from(cells, Number);
+  const [least, most] = extent(values, everyRow);
+  const finest = values.every(Number.isInteger) ? 1 : 0;
+  const step = Math.max(10 ** Math.floor(Math.log10((most - least || 1) / 50)), finest); // of a drag or an arrow key
+  const isWide = column.role === "variable" && least > 0 && most > 100 * least;
+  const log = isWide && values.filter((value) => value < most / 5).length > values.length / 2;
+  // A sum of a table's amounts is exact. Of other numbers, four digits beyond those that all share tell them apart.
+  const shared = Math.floor(Math.log10(Math.max(-least, most) / (most - least || Infinity) || 1));
+  const digits = hasItems ? null : Math.min(4 + Math.max(shared, 0), 17);
+  return { ...column, cells, values, least, most, step, log, digits, low: -Infinity, high: Infinity, excluded: new Set() };
+}
 
 /** For each item, the rows that have it, as bits. So one operation counts it in 32 choices. */
 function readGenes() {
@@ -70,9 +86,10 @@ function narrow() {
     holders[item].forEach((word, i) => (mask[i] &= wanted ? word : ~word));
   }
   if (everyRow.length % 32) mask[words - 1] &= ~(-1 << (everyRow.length % 32));
-  for (const { values, low, high } of columns.filter(isBounded)) {
+  for (const { values, low, high, excluded } of columns.filter(isBounded)) {
     for (let row = 0; row < values.length; row++) {
-      if (values[row] < low || values[row] > high) mask[row >> 5] &= ~(1 << (row & 31));
+      const isOut = values[row] < low || values[row] > high || (excluded.size && excluded.has(values[row]));
+      if (isOut) mask[row >> 5] &= ~(1 << (row & 31));
     }
   }
   state.left = rowsWhere(everyRow, true);
@@ -92,7 +109,7 @@ function rowsWhere(rows, left) {
 }
 
 function isBounded(column) {
-  return column.low > -Infinity || column.high < Infinity;
+  return column.low > -Infinity || column.high < Infinity || column.excluded.size > 0;
 }
 
 /** The choice whose weakest share is largest, then the best of each objective. The sum of shares breaks ties. */
@@ -131,11 +148,15 @@ function countHolders(bits) {
 
 /** The header of front.csv and this choice's line in it, letter for letter. */
 function asCsv(row) {
+  const cells = fileColumns.map(({ cells, categories }) => (categories ? categories[cells[row]][1] : cells[row]));
+  return `${data.header}${[...cells, ...(hasItems ? [itemsCell(row)] : [])].join(",")}\n`;
+}
+
+function itemsCell(row) {
   const quoted = (text) => `"${text.replaceAll('"', '""')}"`;
   const names = itemsOf(row).map((item) => data.items[item]);
   const listed = names.map((name) => (/;|^"/.test(name) ? quoted(name) : name));
   let items = listed.join(data.isTable ? "; " : " ").replaceAll("\0", " ");
   if (/^([\s\x1c-\x1f\x85]*[=+\-@]|[\t\r])/.test(items)) items = `'${items}`; // never a formula
-  const cells = [...columns.map((column) => column.cells[row]), /[,"\n\r]/.test(items) ? quoted(items) : items];
-  return `${data.header}${cells.join(",")}\n`;
+  return /[,"\n\r]/.test(items) ? quoted(items) : items;
 }

@@ -14,7 +14,7 @@ function compare(row) {
 }
 
 function valueCell(column, row) {
-  const cell = element("td", {}, formatted(column.cells[row]));
+  const cell = element("td", { class: column.categories ? "text" : undefined }, cellOf(column, row));
   if (column.sign && several && isLeft(row)) {
     const filled = 100 * share(column.values[row], column.sign, ...column.span);
     cell.append(element("div", { class: "bar", style: `--share: ${filled}%` }));
@@ -34,7 +34,7 @@ function choiceRow(row, key, ...label) {
     "tr",
     { class: row === picked() ? "picked" : row === compared() ? "compared" : "" },
     element("th", { scope: "row" }, ...label),
-    ...columns.map((column) => valueCell(column, row)),
+    ...listedColumns.map((column) => valueCell(column, row)),
     element("td", { class: "actions" }, ...actions),
   );
 }
@@ -63,7 +63,7 @@ function drawShortList() {
     return choiceRow(row, `short ${place}`, label, reason);
   });
   const hint = element("th", {}, element("small", {}, "A full bar is the best here, an empty one the worst."));
-  fillTable("short-list", [hint, ...columns.map((column) => columnHead(column)), element("td", {})], rows);
+  fillTable("short-list", [hint, ...listedColumns.map((column) => columnHead(column)), element("td", {})], rows);
   const narrowed = state.left.length && state.left.length < everyRow.length;
   setText("short-scope", narrowed ? `among the ${counted(state.left.length, "choice")} left` : "");
   byId("none-left").hidden = state.left.length > 0;
@@ -84,7 +84,7 @@ function turnPage(step) {
 function drawChoices() {
   if (listing.start >= state.left.length) listing.start = 0;
   const rows = [...rowsWhere(listing.order, true).subarray(listing.start, listing.start + PAGE)];
-  const heads = columns.map((column) =>
+  const heads = listedColumns.map((column) =>
     columnHead(column, button(column.name, `sort ${column.index}`, () => sortBy(column)), {
       "aria-sort": listing.column === column ? (listing.descending ? "descending" : "ascending") : undefined,
     }),
@@ -98,12 +98,13 @@ function drawChoices() {
 }
 
 function differenceCell(column, row, other) {
+  if (column.categories) return element("td", {}, column.cells[row] === column.cells[other] ? "the same" : "another");
   // Rounding to the cells' own decimals takes away the noise of binary fractions.
   const cells = [column.cells[row], column.cells[other]];
   const decimals = cells.map((cell) => (cell.includes("e") ? 100 : (cell.split(".")[1] ?? "").length));
   const difference = Number((column.values[row] - column.values[other]).toFixed(Math.max(...decimals)));
   const verdict = ["worse", "", "better"][Math.sign(difference * column.sign) + 1];
-  const text = difference ? `${formatted(Math.abs(difference))} ${difference > 0 ? "more" : "less"}` : "the same";
+  const text = difference ? `${amountOf(column, Math.abs(difference))} ${difference > 0 ? "more" : "less"}` : "the same";
   return element("td", { class: verdict }, text, verdict && ` (${verdict})`);
 }
 
@@ -130,13 +131,13 @@ function drawPick() {
           list("only-other", `Only in choice ${numberOf(other)}`, without(other, row)),
           list("in-both", "In both", itemsOf(row).filter((item) => hasBit(holders[item], other))),
         ];
-  byId("pick-lists").replaceChildren(...lists);
+  byId("pick-lists").replaceChildren(...(hasItems ? lists : []));
   byId("uncompare").hidden = other === null;
   byId("compare-hint").hidden = other !== null || !several;
   const mine = `Your pick: choice ${numberOf(row)}`;
   const against = other === null ? "" : `, against choice ${numberOf(other)}`;
   const remark = state.pick === null && several ? " (the balanced one)" : "";
   setText("pick-title", mine + against);
-  setText("picked", mine + (isLeft(row) ? remark : " (your ranges or pins rule it out)") + against);
-  setText("to-pick", other === null ? "See its items" : "See the differences");
+  setText("picked", mine + (isLeft(row) ? remark : ` (your ranges${hasItems ? " or pins" : ""} rule it out)`) + against);
+  setText("to-pick", other === null ? `See its ${hasItems ? "items" : "values"}` : "See the differences");
 }
