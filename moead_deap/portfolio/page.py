@@ -30,4 +30,4 @@ def write(
 def _column(instance: Instance, index: int, name: str, cells: list[str]) -> page.Column:
     limits = zip(instance.constraint_names, instance.capacities.tolist(), strict=True)
     limit = min((limit for other, limit in limits if other == name and limit < math.inf), default=None)
-    return page.Column(name, cells, instance.directions[index] if index < instance.objectives else 0, limit)
+    return page.Column(name, cells, int(instance.directions[index]) if index < instance.objectives else 0, limit)

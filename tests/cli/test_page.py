@@ -1,14 +1,12 @@
 """`front.html` in a real browser with the network off, held against `front.csv`."""
 
 import itertools
-import os
 import re
-import shutil
-from pathlib import Path
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from browsing import bounds, downloaded, drag, short_list
+from playwright.sync_api import expect
 from support import read_csv
 
 from moead_deap import knapsack
@@ -21,37 +19,6 @@ from moead_deap.portfolio import output, page
 MARKUP = "</script><b>=1+1"
 NAMES = ["=cmd|x", MARKUP, 'a; "b", c', "<!--<script>", "Größe 😀", "line\nbreak", *"ghij", "free", "huge"]
 VALUE, RISK = "<b>value</b> &amp; $x$", "risk"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if os.environ.get("UNDER_WINE"):
-        pytest.skip("Playwright's driver does not start under Wine")
-    with sync_playwright() as playwright:
-        names = ("chromium", "chromium-browser", "google-chrome", playwright.chromium.executable_path)
-        path = next(filter(None, map(shutil.which, names)), None)
-        if path is None:
-            give_up = pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip
-            give_up("no browser: put chromium on the PATH, or run `playwright install chromium`")
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-3d-apis"])
-
-
-@pytest.fixture
-def visit(browser):
-    """Open a folder's page. No script may fail, and nothing but the page may be asked for."""
-    context = browser.new_context(offline=True, viewport={"width": 1400, "height": 1000})
-    tab, troubles = context.new_page(), []
-    tab.on("pageerror", lambda error: troubles.append(error.stack))
-    tab.on("console", lambda message: message.type == "error" and troubles.append(message.text))
-    tab.on("request", lambda request: request.url.endswith("/front.html") or troubles.append(request.url))
-
-    def open_page(folder):
-        tab.goto((folder / "front.html").as_uri())
-        return tab
-
-    yield open_page
-    context.close()
-    assert troubles == []
 
 
 @pytest.fixture(scope="module")
@@ -95,28 +62,6 @@ def write_random(folder, rows, objectives, items, facts=()):
     return genes, np.array([cells for _, cells in columns], dtype=int).T
 
 
-def downloaded(tab):
-    with tab.expect_download() as download:
-        tab.get_by_role("button", name="Download").press("Enter")
-    return download.value.suggested_filename, Path(download.value.path())
-
-
-def drag(tab, target, start, stop):
-    """Between two points, given as shares of the target's width and height."""
-    target.scroll_into_view_if_needed()
-    box = target.bounding_box()
-    start, stop = ((box["x"] + x * box["width"], box["y"] + y * box["height"]) for x, y in (start, stop))
-    tab.mouse.move(*start)
-    tab.mouse.down()
-    tab.mouse.move(*stop, steps=3)
-    tab.mouse.up()
-
-
-def bounds(tab, name):
-    fields = (tab.get_by_label(f"{name} at {side}", exact=True).input_value() for side in ("least", "most"))
-    return [float(text or default) for text, default in zip(fields, ("-inf", "inf"), strict=True)]
-
-
 def within(tab, rows, name):
     low, high = bounds(tab, name.lstrip("'"))
     return [row for row in rows if low <= float(row[name]) <= high]
@@ -124,10 +69,6 @@ def within(tab, rows, name):
 
 def listed(tab, name):
     return set(tab.locator(f"#{name} li > span, #pick-lists #{name} li").all_text_contents())
-
-
-def short_list(tab):
-    return [int(re.search(r"Choice (\d+)", text)[1]) for text in tab.locator("#short-list tbody th").all_inner_texts()]
 
 
 def check_shows(tab, rows):

@@ -33,8 +33,9 @@ function spread(rows, across, up, most) {
   return kept;
 }
 
-function ticksOf({ categories }) {
-  if (!categories) return {};
+function ticksOf({ categories, least, most, log }) {
+  const isTiny = !hasItems && (log || Math.max(-least, most) < 0.01); // "e" keeps Plotly from writing 1e-6 as 1µ
+  if (!categories) return { exponentformat: isTiny ? "e" : "B" };
   return { tickvals: [...categories.keys()], ticktext: categories.map(([label]) => forPlotly(label)) };
 }
 
@@ -50,7 +51,6 @@ function axisOf(column, rows) {
     automargin: true,
     zeroline: false,
     gridcolor: "#edf0f4",
-    exponentformat: hasItems ? "B" : "e",
     separatethousands: true,
   };
 }

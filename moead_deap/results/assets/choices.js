@@ -14,7 +14,8 @@ const fileColumns = data.columns.map(readColumn);
 const columns = ROLES.flatMap((role) => fileColumns.filter((column) => column.role === role));
 columns.forEach((column, index) => (column.index = index));
 const listedColumns = columns.filter(({ role, index }) => role === "total" || (role === "variable" && index < MOST_LISTED));
-const narrowable = columns.filter(({ role, categories }) => role === "variable" || !(categories?.length > MOST_CATEGORIES));
+const isGrouping = ({ length }) => length > 1 && length <= Math.min(MOST_CATEGORIES, everyRow.length / 2);
+const narrowable = columns.filter(({ role, categories }) => role !== "output" || !categories || isGrouping(categories));
 const objectives = columns.filter((column) => column.sign);
 const holders = readGenes();
 
