@@ -8,14 +8,17 @@ const words = Math.ceil(everyRow.length / 32);
 
 const hasItems = data.items.length > 0;
 const ROLES = ["total", "variable", "output"];
-const MOST_CATEGORIES = 30, MOST_LISTED = 9;
+const MOST_CATEGORIES = 100, MOST_LISTED = 9;
 
 const fileColumns = data.columns.map(readColumn);
 const columns = ROLES.flatMap((role) => fileColumns.filter((column) => column.role === role));
 columns.forEach((column, index) => (column.index = index));
 const listedColumns = columns.filter(({ role, index }) => role === "total" || (role === "variable" && index < MOST_LISTED));
-const isGrouping = ({ length }) => length > 1 && length <= Math.min(MOST_CATEGORIES, everyRow.length / 2);
-const narrowable = columns.filter(({ role, categories }) => role !== "output" || !categories || isGrouping(categories));
+const narrowable = columns.filter(({ role, categories }) => {
+  if (!categories) return true;
+  const isGrouping = categories.length > 1 && categories.length <= everyRow.length / 2;
+  return categories.length <= MOST_CATEGORIES && (role !== "output" || isGrouping);
+});
 const objectives = columns.filter((column) => column.sign);
 const holders = readGenes();
 
