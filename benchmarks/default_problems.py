@@ -1,9 +1,11 @@
 """The problems of defaults.py, and one run of each contestant on them, all with the same operators and budget."""
 
 import functools
+import heapq
 import math
 import operator
 import random
+from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 from deap import base, creator, gp, tools
@@ -132,14 +134,15 @@ def pymoo_problem(name):
 
 
 def run_pymoo(name, algorithm, seed):
-    from pymoo.algorithms.moo import nsga2, nsga3, sms
+    from pymoo.algorithms.moo import nsga2, nsga3
     from pymoo.operators.crossover.sbx import SBX
     from pymoo.operators.mutation.pm import PM
     from pymoo.optimize import minimize
 
     problem = pymoo_problem(name)
-    kind = {"NSGA-II": nsga2.NSGA2, "SMS-EMOA": sms.SMSEMOA}.get(algorithm)
-    kind = kind or functools.partial(nsga3.NSGA3, weights.spread(SIZE, problem.n_obj))
+    kind = (
+        nsga2.NSGA2 if algorithm == "NSGA-II" else functools.partial(nsga3.NSGA3, weights.spread(SIZE, problem.n_obj))
+    )
     crossover, mutation = SBX(prob=1.0, eta=20), PM(prob=1.0, prob_var=1 / problem.n_var, eta=20)
     search = kind(pop_size=SIZE, crossover=crossover, mutation=mutation)
     population = minimize(problem, search, ("n_eval", EVALUATIONS), seed=seed).pop
@@ -160,9 +163,30 @@ def real_toolbox(name):
     return toolbox
 
 
-def run_ours(name, seed):
+class SimulatedWorkers(ThreadPoolExecutor):
+    """Evaluations end in the order that log-normal times would give, without taking that long."""
+
+    def __init__(self, workers, seed):
+        super().__init__(workers)
+        self.workers, self.draw, self.now, self.running, self.sent = workers, random.Random(seed), 0.0, [], 0
+
+    def submit(self, function, *arguments):
+        future, self.sent = Future(), self.sent + 1
+        end = self.now + self.draw.lognormvariate(0, 1)
+        heapq.heappush(self.running, (end, self.sent, future, function(*arguments)))
+        while len(self.running) >= (1 if self.sent in (SIZE, EVALUATIONS) else self.workers):
+            self.now, _, ended, result = heapq.heappop(self.running)
+            ended.set_result(result)
+        return future
+
+
+def run_ours(name, seed, workers=None):
     toolbox = STOCK[name]() if name in STOCK else real_toolbox(name)
-    population, _ = eaMOEAD(SIZE, toolbox, max_evaluations=EVALUATIONS, seed=seed)
+    options = {"executor": SimulatedWorkers(workers, seed)} if workers else {}
+    if workers and name not in STOCK:
+        toolbox.register("evaluate", lambda x, batch=toolbox.evaluate_batch: batch([x])[0])
+        toolbox.unregister("evaluate_batch")
+    population, _ = eaMOEAD(SIZE, toolbox, max_evaluations=EVALUATIONS, seed=seed, **options)
     feasible = [x.fitness.values for x in population if getattr(x, "violation", 0) == 0]
     return np.reshape(feasible, (-1, len(population[0].fitness.values)))
 

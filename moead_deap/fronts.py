@@ -8,11 +8,12 @@ import numpy as np
 from ._native import in_python, inlined, kernel
 from .errors import InputError
 
-__all__ = ["ranks", "thin"]
+__all__ = ["ranks", "scaled", "thin"]
 
 # `thin` scales each objective to whole numbers up to this, since their minimum vectorizes and that of floats does not.
 _UNIT = 2**28
 _GONE = 4 * _UNIT
+FAR = 1e4  # times the range of the values on one side of a gap, at which those on the other side are far
 
 
 @kernel
@@ -72,13 +73,18 @@ def _ranks(points: np.ndarray, violations: np.ndarray) -> np.ndarray:
 def thin(points: np.ndarray, keep: int) -> np.ndarray:
     """Drop the point of least worth until `keep` are left. Return the worth of each, or -1 for a dropped one.
 
-    A point's worth is the volume of a box that it alone dominates, with each objective scaled to [0, 1] and the box
+    A point's worth is the volume of a box that it alone dominates, with the objectives `scaled` to [0, 1] and the box
     ending at 2. Each other point bounds the box in the objective in which it is most behind. With two objectives that
     is the point's hypervolume contribution; with more it is a lower bound, and costs only nm steps.
 
     Args:
         points, keep: an (n, m) array, and how many rows stay.
     """
+    return thin_scaled(scaled(points, FAR), keep)
+
+
+@kernel
+def thin_scaled(points: np.ndarray, keep: int) -> np.ndarray:
     count = len(points)
     grid, worth = _on_grid(points), np.zeros(count)
     behind = np.empty(grid.shape[1], dtype=np.int32)
@@ -100,17 +106,71 @@ def thin(points: np.ndarray, keep: int) -> np.ndarray:
     return worth
 
 
+@kernel
+def scaled(points: np.ndarray, far: float) -> np.ndarray:
+    """Map each objective to [0, 1], so that a far value, such as a penalty of 1e10, leaves the others their room.
+
+    The map is linear, unless a gap parts some values from the bulk. Those beyond it then get as much room as the bulk.
+
+    Args:
+        points: an (n, m) array.
+        far: how many times the bulk's range such a gap is; `FAR` in `thin`, and infinity for a linear map.
+
+    Returns:
+        An array of the same shape.
+    """
+    result = np.zeros(points.shape)
+    for j in range(points.shape[1] if len(points) else 0):
+        values = points[:, j] / 2  # halves, so that the difference of two huge values stays finite
+        low, start, stop, high = _bulk(np.sort(values), far)
+        if high > low:
+            _stretch(values, low, start, stop, high, result[:, j])
+    return result
+
+
 @inlined
+def _bulk(values: np.ndarray, far: float) -> tuple[float, float, float, float]:
+    """Of sorted values: the least, the first and last of the bulk, and the greatest. The bulk has a quarter or more."""
+    first, last, quarter = 0, len(values) - 1, max(len(values) // 4, 2)
+    for i in range(1, min(quarter, last - 1)):
+        span = values[min(i + quarter, last)] - values[i]
+        if span > 0 and (values[i] - values[i - 1]) / far > span:
+            first = i
+    for i in range(first + quarter, last):
+        if values[i] > values[first] and (values[i + 1] - values[i]) / far > values[i] - values[first]:
+            return values[0], values[first], values[i], values[-1]
+    return values[0], values[first], values[-1], values[-1]
+
+
+def _stretch_at_once(values: np.ndarray, low: float, start: float, stop: float, high: float, out: np.ndarray) -> None:
+    pieces = [(a, b) for a, b in ((low, start), (start, stop), (stop, high)) if b > a]
+    out[:] = sum((np.clip(values, a, b) - a) / (b - a) for a, b in pieces) / len(pieces)
+
+
+@in_python(_stretch_at_once)
+def _stretch(values: np.ndarray, low: float, start: float, stop: float, high: float, out: np.ndarray) -> None:
+    pieces = 0
+    for a, b in ((low, start), (start, stop), (stop, high)):
+        if b > a:
+            pieces += 1
+            for p in range(len(values)):
+                out[p] += (min(max(values[p], a), b) - a) / (b - a)
+    for p in range(len(values)):
+        out[p] /= pieces
+
+
+def _grid_at_once(points: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray((points.T * _UNIT).astype(np.int32))
+
+
+@in_python(_grid_at_once)
 def _on_grid(points: np.ndarray) -> np.ndarray:
     """A row per objective, padded to a whole number of vector registers."""
     count, objectives = points.shape
     grid = np.full((objectives, -(-count // 32) * 32), _GONE, dtype=np.int32)
-    for j in range(objectives if count else 0):
-        low = high = points[0, j] / 2  # halves, so that the difference of two huge values stays finite
+    for j in range(objectives):
         for p in range(count):
-            low, high = min(low, points[p, j] / 2), max(high, points[p, j] / 2)
-        for p in range(count):
-            grid[j, p] = int((points[p, j] / 2 - low) / (high - low) * _UNIT) if high > low else 0
+            grid[j, p] = int(points[p, j] * _UNIT)
     return grid
 
 

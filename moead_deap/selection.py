@@ -32,10 +32,13 @@ __all__ = [
 ]
 
 
-MERIT = Memory(cost=lambda state: np.zeros(state.size), weights=lambda state: state.weights.copy(), steady=False)
+MERIT = Memory(
+    cost=lambda state: np.zeros(state.size), weights=lambda state: state.weights.copy(), steady=False, linear=False
+)
 """What `selSpread` leaves behind: a `cost` for each incumbent, smaller for a better one, and the `weights` it set.
 
-`steady` says that `selLeastWorth` keeps them current in steady state.
+`steady` says that `selLeastWorth` keeps them current in steady state. Under `linear`, as in a run that release 1.1
+began, far values and the units of constraints count as they are.
 """
 
 
@@ -180,8 +183,8 @@ def selClosest(state: State, child: int, pool: np.ndarray) -> np.ndarray:
 def selSpread(state: State, children: np.ndarray, merit: Any = MERIT) -> np.ndarray:
     """Keep the N solutions that add most to the front, and point each subproblem's weight vector at its own.
 
-    The best `fronts.ranks` survive, and `fronts.thin` decides within the last. Neither depends on the objectives'
-    units. Under `modified_tchebycheff`, a survivor that no other beats in every way is then the best for its vector.
+    The best `fronts.ranks` survive, and `fronts.thin` decides within the last. No unit of an objective or a constraint
+    counts. Under `modified_tchebycheff`, a survivor that no other beats in every way is then the best for its vector.
     Once something else has set the weights they stay, and this is `selScalarUnique`.
 
     Args:
@@ -195,8 +198,11 @@ def selSpread(state: State, children: np.ndarray, merit: Any = MERIT) -> np.ndar
         return selScalarUnique(state, children)
     size, skipped = state.size, children[0] - state.size if len(children) else 0  # `selLeastWorth` skips earlier ones
     points, violations = np.empty((size + len(children), len(state.reference))), np.empty(size + len(children))
+    counted, far = state.violations, np.inf if merit.linear else fronts.FAR
+    amounts = counted if merit.linear else state.relative_violations
     for k in range(len(points)):
-        violations[k] = state.violations[k if k < size else k + skipped]
+        place = k if k < size else k + skipped
+        violations[k] = amounts[place] if counted[place] > 0 else 0.0
     for j in range(points.shape[1]):
         values = state.objectives[:, j]
         for k in range(len(points)):
@@ -204,11 +210,11 @@ def selSpread(state: State, children: np.ndarray, merit: Any = MERIT) -> np.ndar
     ranks = fronts.ranks(points, violations)
     last = 0 if (ranks > 0).sum() <= len(children) else np.sort(ranks)[size - 1]
     stays, costs, tied = ranks < last, ranks.astype(np.float64), np.flatnonzero(ranks == last)
-    worth = fronts.thin(points[tied], size - stays.sum())
+    worth = fronts.thin_scaled(fronts.scaled(points[tied], far), size - stays.sum())
     for k, row in enumerate(tied):  # loops compile seconds sooner than `stays[tied] = ...`
         stays[row] = worth[k] >= 0
     front = np.flatnonzero(ranks == 0)
-    for k, value in enumerate(fronts.thin(points[front], size) if last else worth):
+    for k, value in enumerate(fronts.thin_scaled(fronts.scaled(points[front], far), size) if last else worth):
         costs[front[k]] = -value
     survivors, newcomer = state.everyone.copy(), size
     for i in range(size):
@@ -216,7 +222,7 @@ def selSpread(state: State, children: np.ndarray, merit: Any = MERIT) -> np.ndar
             survivors[i], newcomer = newcomer, newcomer + 1
         merit.cost[i] = costs[survivors[i]]
     for j in range(points.shape[1]):
-        distances = np.abs(points[:, j][survivors] - state.reference[j])
+        distances = np.minimum(np.abs(points[:, j][survivors] - state.reference[j]), 1.7e308)
         # Where the state has no range to go by, its scale is the objective's own unit.
         scale = state.scale[j] if state.nadir[j] > state.reference[j] else 1.0 / max(distances.max(), 1e-300)
         for i in range(size):

@@ -15,7 +15,7 @@ FLOORS = [
     "_slots",
     "state history",
     "parts schedules",
-    "selection scalarizing variation adaptation archive",
+    "selection scalarizing variation adaptation constraints archive",
     "algorithms knapsack continuous",
     "presets steps results",
     "experiments portfolio",

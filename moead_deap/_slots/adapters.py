@@ -12,7 +12,7 @@ import numpy as np
 
 from .._native import block_at, inlined, stack_vector
 from ..errors import InputError
-from .results import count_children, handed_over, pair, store_genes, store_indices, store_objectives, total_violation
+from .results import count_children, handed_over, pair, store_amounts, store_genes, store_indices, store_objectives
 
 CALL: Any = None  # the part, wrapped to take its slot's arguments, what the slot injects, and a block of parameters
 CONTEXT: Any = None  # the type of the first block: `Rows`, `Search` or `SelectionBuffers`
@@ -53,7 +53,8 @@ def evaluate(context: int, parameters: int, row: int) -> int:
 
 def violation(context: int, parameters: int, row: int) -> int:
     rows = block_at(context, CONTEXT)
-    rows.violations[row] = total_violation(CALL(rows.genes[row], rows.rng, block_at(parameters, PARAMETERS)))
+    amounts = CALL(rows.genes[row], rows.rng, block_at(parameters, PARAMETERS))
+    rows.violations[row] = store_amounts(amounts, rows.amounts[row], rows.constraints)
     return 0
 
 
@@ -117,8 +118,14 @@ def select_subproblems(context: int, parameters: int) -> int:
 def select_parents(context: int, parameters: int, subproblem: int, k: int) -> int:
     buffers = block_at(context, CONTEXT)
     parents, pool = pair(CALL(_open(buffers), subproblem, k, block_at(parameters, PARAMETERS)))
-    if store_indices(parents, buffers.parents, len(buffers.pool)) != k:
-        raise InputError("select_parents must return k parents, each a subproblem from 0 to N - 1")
+    size = len(buffers.pool)
+    valid = store_indices(parents, buffers.parents, 5 * size) == k
+    for parent in buffers.parents[:k]:
+        valid &= parent < size or (parent >= 3 * size and buffers.search.holds(parent))
+    if not valid:
+        raise InputError(
+            "select_parents must return k parents, each a subproblem from 0 to N - 1 or a stored spare row"
+        )
     count = store_indices(pool, buffers.pool, len(buffers.pool))
     if count < 0:
         raise InputError("select_parents must return a pool of at most N subproblems, each from 0 to N - 1")

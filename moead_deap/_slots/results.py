@@ -81,6 +81,45 @@ def _total_violation(amounts: Any) -> Any:
     return of_many
 
 
+MOST_CONSTRAINTS = 64  # that get a unit of their own. Further ones share them by turns.
+
+
+@inlined
+def store_amounts(amounts: Any, out: np.ndarray, constraints: np.ndarray) -> float:
+    """`total_violation`, which also writes each positive amount to `out`. `constraints[0]` counts its columns."""
+    total = total_violation(amounts)
+    if constraints[0]:
+        out[: constraints[0]] = 0.0
+    if total > 0:
+        constraints[0] = max(constraints[0], min(_add_amounts(amounts, out, 0), len(out)))
+    return total
+
+
+def _add_amounts(amounts: Any, out: np.ndarray, k: int) -> int:
+    """Add them from column `k` on, and return the next column."""
+    listed = np.asarray(amounts, dtype=float).ravel().tolist()
+    for column, amount in enumerate(listed, k):
+        if amount > 0:
+            out[column % len(out)] += amount
+    return k + len(listed)
+
+
+@by_type(_add_amounts)
+def _add_amounts_by_type(amounts: Any, out: Any, k: Any) -> Any:
+    def of_one(amounts: Any, out: np.ndarray, k: int) -> int:
+        out[k % len(out)] += max(np.float64(amounts), 0.0)
+        return k + 1
+
+    def of_many(amounts: Any, out: np.ndarray, k: int) -> int:
+        for amount in amounts:
+            k = _add_amounts(amount, out, k)
+        return k
+
+    if isinstance(amounts, types.Tuple):
+        return lambda amounts, out, k: _add_amounts(amounts[1:], out, _add_amounts(amounts[0], out, k))
+    return of_one if isinstance(amounts, types.Number | types.Boolean) else of_many
+
+
 def count_children(result: Any, genes: np.ndarray, row: int) -> int:
     return 2 if result is None else _count_in_place(result, genes, row)
 

@@ -1,5 +1,6 @@
 """The rows of genes that compiled parts work on, and the way there and back for DEAP individuals."""
 
+import types
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,15 +11,22 @@ from ..errors import InputError
 from ..individuals import as_genes, write_genes
 from ..rng import Generator
 from .definition import Definition
+from .results import MOST_CONSTRAINTS
 
 
 class Rows(Block):
     """What the parts on genes work on: a solution per row. If `forgiving`, an evaluation that raises leaves NaN."""
 
-    def __init__(
-        self, genes: np.ndarray, objectives: np.ndarray, violations: np.ndarray, rng: Generator, forgiving: bool = False
-    ) -> None:
-        super().__init__(genes=genes, objectives=objectives, violations=violations, rng=rng, forgiving=forgiving)
+    def __init__(self, genes: np.ndarray, results: Any, rng: Generator, forgiving: bool = False) -> None:
+        """`results` has the arrays that the parts write to, under the names that `Search` gives them."""
+        arrays = {name: getattr(results, name) for name in ("objectives", "amounts", "constraints")}
+        super().__init__(genes=genes, violations=results.true_violations, rng=rng, forgiving=forgiving, **arrays)
+
+
+class Violation(float):
+    """What a compiled `violation` gives Python: the total, which still knows its `amounts`."""
+
+    amounts: list[float]
 
 
 class OnIndividuals:
@@ -37,7 +45,9 @@ class OnIndividuals:
         if self.part.slot == "evaluate":
             return tuple(rows.objectives[0].tolist())
         if self.part.slot == "violation":
-            return float(rows.violations[0])
+            total = Violation(rows.violations[0])
+            total.amounts = rows.amounts[0, : rows.constraints[0]].tolist()
+            return total
         children = individuals[: changed or 1]
         for child, genes in zip(children, room):  # noqa: B905 (the keyword is slow)
             write_genes(child, genes)
@@ -57,6 +67,8 @@ class OnIndividuals:
         if any(as_genes(vector) is None for vector in vectors) or len(set(map(len, vectors))) > 1:
             raise InputError(f"{part.slot}: the compiled part {part.name} needs vectors of numbers of one length")
         room = np.zeros((self.count, len(vectors[0])), dtype=np.result_type(*(vector.dtype for vector in vectors)))
-        rows = Rows(room, np.zeros((1, self.objectives)), np.zeros(1), self.rng)
+        results = types.SimpleNamespace(objectives=np.zeros((1, self.objectives)), true_violations=np.zeros(1))
+        results.amounts, results.constraints = np.zeros((1, MOST_CONSTRAINTS)), np.zeros(1, dtype=np.int64)
+        rows = Rows(room, results, self.rng)
         self._bound[kinds] = part.bind(rows, self.keywords, self.state, self.count), rows, list(room)
         return self._bound[kinds]

@@ -75,7 +75,7 @@ SLOTS = {
         adapters.select_parents,
         ("state", "subproblem", "k"),
         paper=".selection:selMates",
-        default=".selection:selByMerit",
+        default=".constraints:selFromBoth",
     ),
     "select_replaced": Slot(
         "Says which subproblems take a steady-state child",
@@ -94,7 +94,12 @@ SLOTS = {
         default=".selection:selSpread",
     ),
     "adapt": Slot(
-        "Changes the search before each generation", "state", adapters.adapt, ("state",), keeps_compiled=True
+        "Changes the search before each generation",
+        "state",
+        adapters.adapt,
+        ("state",),
+        default=".constraints:keep_by_direction",
+        keeps_compiled=True,
     ),
     "learn": Slot("Hears what each child gained", "state", adapters.learn, ("state", "child", "gain")),
     "clone": Slot("Copies an individual", "clone", paper=".individuals:clone"),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from .. import adaptation, selection, variation
+from .. import adaptation, constraints, selection, variation
 from .._slots.definition import is_built_in, unwrap
 from .._slots.plain import parameters_of
 from ..schedules import GENERATIONAL, STEADY_STATE
@@ -16,9 +16,13 @@ _MODE_OF_PARAMETER = {
     (selection.selByMerit, "tournament"): GENERATIONAL,
     (selection.selByMerit, "ends"): GENERATIONAL,
 }
+_WITHOUT_SCALAR_VALUES = {selection.selSpread, selection.selByMerit, selection.selMates}
+_WITHOUT_SCALAR_VALUES |= {constraints.selFromBoth, constraints.keep_by_direction}
 # A built-in part that does nothing without another: the slot of that, and the part.
 _PARTNERS = {
     selection.selByMerit: ("select_survivors", selection.selSpread),
+    constraints.selFromBoth: ("adapt", constraints.keep_by_direction),
+    constraints.keep_by_direction: ("select_parents", constraints.selFromBoth),
     adaptation.keep_elite: ("adapt", adaptation.adjust_weights),
     adaptation.credit_operator: ("mate", variation.cxBandit),
     variation.cxBandit: ("learn", adaptation.credit_operator),
@@ -107,7 +111,7 @@ def _decomposition(plan: Plan) -> Iterator[str]:
     reads_neighbors = STEADY_STATE in plan.modes or selection.selNeighborMates in parts
     if plan.given.neighborhood_size is not None and not reads_neighbors:
         yield f"neighborhood_size has no effect: {_only_in(STEADY_STATE, plan)}"
-    if selection.selSpread in parts and parts <= {selection.selSpread, selection.selByMerit, selection.selMates}:
+    if selection.selSpread in parts and parts <= _WITHOUT_SCALAR_VALUES:
         for name, changed in (("scalarize", "scalarize" in plan.own), ("normalize", not plan.options.normalize)):
             if changed:
                 yield f"{name} has no effect, since selSpread uses no scalar values; register selScalarUnique instead"

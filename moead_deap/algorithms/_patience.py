@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..analysis import hypervolume, nondominated
+from ..fronts import FAR, scaled
 from ..state.search import Search
 
 _NEXT_TO_NOTHING = 0.001  # of the hypervolume, or of the least violation while nothing is feasible
@@ -31,10 +32,8 @@ class Patience:
         earlier = self.state["front"]
         if not len(earlier) or not len(front):
             return bool(violation < (1 - _NEXT_TO_NOTHING) * self.state["violation"])
-        both = np.vstack([earlier, front]) / 2  # halves, so that the difference of two huge values stays finite
-        span = np.where(np.ptp(both, axis=0) > 0, np.ptp(both, axis=0), 1.0)
-        old, new = np.split((both - both.min(axis=0)) / span, [len(earlier)])
-        corner, samples = np.full(len(span), 1.1), None if len(span) <= 5 else 20_000
+        old, new = np.split(scaled(np.vstack([earlier, front]), FAR), [len(earlier)])
+        corner, samples = np.full(front.shape[1], 1.1), None if front.shape[1] <= 5 else 20_000
         return hypervolume(new, corner, samples=samples) > (1 + _NEXT_TO_NOTHING) * hypervolume(
             old, corner, samples=samples
         )

@@ -13,9 +13,10 @@ from .._slots.memory import Memory
 from .._slots.plain import parameters_of
 from .._slots.table import SLOTS
 from .._slots.toolbox import is_chosen, is_users
+from ..constraints import keep_by_direction, selFromBoth
 from ..individuals import signs_of
 from ..schedules import GENERATIONAL, STEADY_STATE
-from ..selection import selLeastWorth, selScalarUnique
+from ..selection import selByMerit, selLeastWorth, selScalarUnique
 from ..state.search import default_neighborhood_size
 from ._toolbox import Slots, read
 from ._toolbox import draw as draw
@@ -111,6 +112,10 @@ def resolve(first: Sequence[Any], toolbox: Any, slots: Slots, given: Options, ev
         of_one_mode = not chosen.isdisjoint(MODE_OF_SLOT) or (given.neighborhood_size is not None and rules != "1.1")
         if normalize and not of_one_mode:
             schedule = schedules.Auto()
+    if rules == "1.1":  # whose preset `default` had no second population
+        for name, new, old in (("select_parents", selFromBoth, selByMerit), ("adapt", keep_by_direction, None)):
+            if unwrap(slots[name])[0] is new and not is_users(toolbox, name):
+                slots = slots | {name: old}
     width = default_neighborhood_size(len(first))
     filled: dict[str, Any] = {"schedule": schedule, "normalize": normalize, "neighborhood_size": width}
     options = dataclasses.replace(given, **{name: v for name, v in filled.items() if getattr(given, name) is None})

@@ -14,14 +14,29 @@ from typing import Any
 
 import cloudpickle
 
-from .. import adaptation, continuous, knapsack, presets, scalarizing, schedules, selection, variation, weights
+from .. import (
+    adaptation,
+    constraints,
+    continuous,
+    knapsack,
+    presets,
+    scalarizing,
+    schedules,
+    selection,
+    variation,
+    weights,
+)
 from .._workers import pickling
 from ..errors import InputError, unknown
 from ..parts import Part
 from . import _baselines
 
 _PARTS = [
-    *(getattr(module, name) for module in (scalarizing, selection, variation, adaptation) for name in module.__all__),
+    *(
+        getattr(module, name)
+        for module in (scalarizing, selection, variation, adaptation, constraints)
+        for name in module.__all__
+    ),
     knapsack.repair,
     continuous.clip,
 ]
@@ -78,7 +93,11 @@ def parameters_of(thing: Any) -> dict[str, inspect.Parameter]:
 
 
 def _signature(key: str, thing: Any) -> str:
-    own = (parameter for name, parameter in parameters_of(thing).items() if name not in (*SUPPLIED, "memory"))
+    own = (
+        parameter
+        for name, parameter in parameters_of(thing).items()
+        if name not in (*SUPPLIED, "memory", "merit", "second")
+    )
     return ", ".join(p.name if p.default is p.empty else f"{p.name}={p.default}" for p in own)
 
 

@@ -20,7 +20,7 @@ BEGIN IMMEDIATE;
 CREATE TABLE IF NOT EXISTS problem (name TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE IF NOT EXISTS evaluations (
     id INTEGER PRIMARY KEY, seed TEXT NOT NULL, key BLOB NOT NULL, dtype TEXT, genes BLOB NOT NULL, text TEXT,
-    objectives TEXT, violation REAL, attributes TEXT, objects BLOB, seconds REAL, error TEXT
+    objectives TEXT, violation REAL, amounts TEXT, attributes TEXT, objects BLOB, seconds REAL, error TEXT
 );
 PRAGMA application_id = {APPLICATION};
 PRAGMA user_version = {VERSION};
@@ -35,7 +35,8 @@ class Row(NamedTuple):
         seed: of the run that made the evaluation.
         key: a digest of the genes as they were before it.
         genes: as they were after it: the bytes of a vector of `dtype`, or without that a pickle, which `text` shows.
-        objectives, attributes: JSON. `objects` is a pickle of the attributes that JSON cannot hold.
+        objectives, amounts, attributes: JSON. The amounts are those of each constraint.
+        objects: a pickle of the attributes that JSON cannot hold.
     """
 
     seed: str
@@ -45,6 +46,7 @@ class Row(NamedTuple):
     text: str | None
     objectives: str | None
     violation: float | None
+    amounts: str | None
     attributes: str | None
     objects: bytes | None
     seconds: float | None
@@ -55,6 +57,9 @@ class Row(NamedTuple):
 
     def values(self) -> tuple[float, ...] | None:
         return None if self.objectives is None else tuple(json.loads(self.objectives))
+
+    def each_amount(self) -> list[float] | None:
+        return None if self.amounts is None else list(json.loads(self.amounts))
 
     def all_attributes(self) -> dict[str, Any]:
         return dict(json.loads(self.attributes or "{}") | (pickling.loads(self.objects) if self.objects else {}))
@@ -145,7 +150,7 @@ class Database:
         """An evaluation that took over a second is also made safe from a power cut, which takes milliseconds."""
         try:
             number = self._connection.execute(
-                "INSERT INTO evaluations VALUES (NULL,?,?,?,?,?,?,?,?,?,?,?)", row
+                "INSERT INTO evaluations VALUES (NULL,?,?,?,?,?,?,?,?,?,?,?,?)", row
             ).lastrowid
             if row.seconds is None or row.seconds > 1:
                 self._connection.execute("PRAGMA wal_checkpoint(PASSIVE)")

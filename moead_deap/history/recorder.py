@@ -86,7 +86,7 @@ class Recorder:
         return self.database.row(number)
 
     def add(self, key: bytes, individual: Any, outputs: set[str], verdict: Any, seconds: float | None) -> None:
-        values, violation, error = verdict
+        values, violation, error, amounts = verdict
         attributes = {
             name: value for name, value in vars(individual).items() if name in outputs and name != "violation"
         }
@@ -98,6 +98,7 @@ class Recorder:
             *_genes_as_columns(individual),
             values and json.dumps(values),
             violation,
+            json.dumps(amounts) if amounts else None,
             *split_attributes(attributes),
             seconds,
             error and cause_of(error).encode(errors="replace").decode(),

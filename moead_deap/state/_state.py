@@ -57,6 +57,7 @@ class State(View):
         objectives: the objective values, by row.
         violations: what comparisons go by, by row. Zero means feasible, or within `tolerance`.
         true_violations: the violations whatever the tolerance.
+        relative_violations: the same, with each constraint in units of its largest amount when it was first violated.
         values: (N,) the scalar value of each incumbent for its own subproblem.
         reference: the best value seen of each objective. Feasible solutions alone count once there is one.
         nadir: the worst of each in the population; kept current only under `normalize` or if `scalarize` names it.
@@ -77,7 +78,7 @@ class State(View):
     objectives, violations, true_violations = Shown("use replace"), Shown("use set_tolerance"), Shown("use replace")
     reference, nadir, values = Shown("use set_reference"), Shown("use set_reference"), Shown("use refresh")
     weights, tolerance, memory = Shown("use set_weights"), Shown("use set_tolerance"), Shown(writable=True)
-    normalize = Shown()
+    normalize, relative_violations = Shown(), Shown("use replace")
 
     def __init__(
         self,

@@ -11,7 +11,7 @@ from .._native import method_of
 from .._native.blocks import Block, Movable, Variable, nothing, relink
 from .._slots.adapters import INCUMBENTS
 from .._slots.memory import Memories
-from .._slots.results import store_indices, total_violation
+from .._slots.results import MOST_CONSTRAINTS, store_amounts, store_indices
 from ..errors import EvaluationError, InputError, check_count
 from ..individuals import signs_of, violation_of
 from ..weights import check_weights, neighborhoods, spread
@@ -88,6 +88,9 @@ class Search(Block):
             pending=np.zeros(5 * size, dtype=bool),  # true until the evaluator has written a row's values
             bred_for=np.zeros(5 * size, dtype=np.int64),  # by row: the subproblem
             bred_from=np.arange(5 * size),  # by row: the parent that it was cloned from
+            amounts=np.zeros((3 * size, MOST_CONSTRAINTS)),  # by row: each constraint's, until `observe` takes them in
+            constraints=np.zeros(1, dtype=np.int64),  # how many of those columns are in use
+            units=np.zeros(MOST_CONSTRAINTS),  # of each constraint: its largest amount when it was first violated
             filled=np.zeros(2 * size, dtype=bool),  # by spare row
             memory=np.zeros((size, count + 1)),
             bests=np.zeros((2, count)),
@@ -101,7 +104,7 @@ class Search(Block):
             find_neighbors=self._find_neighbors,
             neighbors_stale=True,
             account=NO_MODE,
-            **{name: np.zeros(5 * size) for name in ("violations", "true_violations", "gains")},
+            **{name: np.zeros(5 * size) for name in ("violations", "true_violations", "relative_violations", "gains")},
             **{name: np.zeros(size) for name in ("values", "scores")},
             **{name: np.zeros(size, dtype=np.int64) for name in ("asked", "proposal", "kept")},
             **{name: np.zeros(count) for name in ("reference", "nadir", "origin")},
@@ -128,14 +131,15 @@ class Search(Block):
         if len(values) != len(self.signs):
             raise InputError(f"expected an evaluated individual with {len(self.signs)} fitness values, got {values}")
         marks = violation_of(individual)
-        self.objectives[row], self.true_violations[row] = values, 0.0 if marks is None else total_violation(marks)
+        self.objectives[row], self.relative_violations[row] = values, 0.0
+        self.true_violations[row] = store_amounts(0.0 if marks is None else marks, self.amounts[row], self.constraints)
         self.fresh[row], self.valueless[row] = True, False
 
     @_method
     def await_values(self, row: int) -> None:
         """Mark a row for evaluation. It is feasible until a violation says otherwise."""
         self.fresh[row] = self.pending[row] = True
-        self.true_violations[row], self.valueless[row] = 0.0, False
+        self.true_violations[row], self.relative_violations[row], self.valueless[row] = 0.0, 0.0, False
 
     @_method
     def holds(self, row: int) -> bool:
@@ -197,13 +201,18 @@ class Search(Block):
         for j in range(objectives.shape[1]):
             objectives[target, j] = objectives[source, j]
         self.violations[target], self.true_violations[target] = self.violations[source], self.true_violations[source]
-        self.valueless[target] = self.valueless[source]
+        self.valueless[target], self.relative_violations[target] = (
+            self.valueless[source],
+            self.relative_violations[source],
+        )
         self.copy(target, source)
 
     @_method
     def observe(self, first: int, stop: int) -> None:
         """Take in the objective values that were just written to these rows, and move the reference point."""
         moved = False
+        if self.constraints[0]:
+            self._relate(first, stop)
         for row in range(first, stop):
             self.gains[row] = 0.0
             if self.fresh[row]:
@@ -212,6 +221,19 @@ class Search(Block):
         self.ready, self.proposed = max(stop - self.size, 0), False
         if moved:
             self.follow_bests()
+
+    @_method
+    def _relate(self, first: int, stop: int) -> None:
+        """Sum the amounts of these rows in the constraints' own `units`."""
+        amounts, units, relative = self.amounts, self.units, self.relative_violations
+        for k in range(self.constraints[0]):
+            if units[k] == 0:
+                for row in range(first, stop):
+                    units[k] = max(units[k], amounts[row, k] if amounts[row, k] < math.inf else 0.0)
+            for row in range(first, stop):
+                if 0 < amounts[row, k] < math.inf and relative[row] < math.inf:
+                    relative[row] += min(max(float(amounts[row, k]) / float(units[k]), 1e-300), 1e300)
+                amounts[row, k] = 0.0
 
     @_method
     def _take_in(self, row: int) -> bool:
@@ -243,6 +265,8 @@ class Search(Block):
             self.objectives[row, j] = self.bests[STRICT, j]
         self.violations[row] = self.true_violations[row] = violation
         self.valueless[row] = True
+        if violation == math.inf:
+            self.relative_violations[row] = math.inf
 
     @_method
     def tolerated(self, violation: float) -> float:

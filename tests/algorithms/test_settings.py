@@ -16,6 +16,7 @@ from moead_deap import (
     InputError,
     ToolboxWarning,
     adaptation,
+    constraints,
     continuous,
     eaMOEAD,
     knapsack,
@@ -112,17 +113,28 @@ def test_two_neighborhood_sizes_give_two_runs():
     assert run(zdt1(), neighborhood_size=3) != run(zdt1(), neighborhood_size=24)
 
 
-PARTS = [getattr(module, name) for module in (scalarizing, selection, variation, adaptation) for name in module.__all__]
-OTHER_VALUES = {"zero_weight": 0.9, "include_own": True, "max_replacements": 1, "reach": 1, "tournament": 1}
+PARTS = [
+    getattr(module, name)
+    for module in (scalarizing, selection, variation, adaptation, constraints)
+    for name in module.__all__
+]
+OTHER_VALUES = {
+    "zero_weight": 0.9,
+    "include_own": True,
+    "max_replacements": 1,
+    "reach": 1,
+    "nearest": 1,
+    "tournament": 1,
+}
 OTHER_VALUES |= {"period": 3, "threshold": 0.0, "start": 0.2, "share": 0.5, "feasible": 0.0, "exploration": 0.0}
 PRESET_OF = {"selByMerit": "default", "cxBandit": "moead-frrmab", "adjust_weights": "moead-awa"}
-PRESET_OF |= {"push_and_pull": "moead-pps"}
+PRESET_OF |= {"push_and_pull": "moead-pps", "selFromBoth": "default"}
 NEEDED = {"selUtility": {"period": 2}, "adjust_weights": {"period": 2}, "push_and_pull": {"threshold": 1e9}}
 PARAMETERS = [
     pytest.param(part, name, id=f"{part.__name__}-{name}")
     for part in PARTS
     for name, parameter in inspect.signature(part).parameters.items()
-    if parameter.default is not parameter.empty and name not in ("memory", "merit")
+    if parameter.default is not parameter.empty and name not in ("memory", "merit", "second")
 ]
 
 
@@ -135,7 +147,7 @@ def test_a_parameter_changes_the_run_or_the_user_is_told(part, name):
         for keywords in ({}, {name: OTHER_VALUES.get(name, 0.3)}):
             toolbox = knapsack.make_toolbox(knapsack.generate(70)) if part is variation.mutFlipBit else zdt1()
             options = presets.apply(PRESET_OF.get(part.__name__, "moead"), toolbox) | {"schedule": schedule}
-            if part is adaptation.push_and_pull:
+            if part in (adaptation.push_and_pull, constraints.selFromBoth):
                 toolbox.register("violation", lambda x: 0.6 - x[0] * x[1] - 0.5 * x[0])
             toolbox.register(slot, part, **needed | keywords)
             runs.append(outcome(toolbox, ngen=80, **options))

@@ -47,7 +47,8 @@ def set_ups():
         toolbox.register("scalarize", getattr(scalarizing, name))
         toolbox.register("violation", lambda x: 0.8 - x[0] - x[1])
         yield name, toolbox, {}
-    toolbox = continuous.make_toolbox(bumpy, [0] * 12, 1, objectives=3)
+    toolbox = continuous.make_toolbox(lambda x: bumpy(x) if x[3] > 0.1 else (0, 1e12, -1e9), [0] * 12, 1, objectives=3)
+    toolbox.register("violation", lambda x: (0.8 - x[0] - x[1], x[2] - 0.3))
     yield "both modes", toolbox, {"schedule": schedules.Alternating(), "cxpb": 0.8, "mutpb": 0.8}
 
 

@@ -24,8 +24,18 @@ KIND, VERSION = "moead_deap checkpoint", 3
 Content = dict[str, Any]
 _WIDTH = "first number of genes"
 # Fields of `Search`. Of those by row, the rows that hold a solution are stored.
-_BY_ROW = ("objectives", "violations", "true_violations", "gains", "fresh", "pending", "valueless", "bred_for")
-_ARRAYS = ("reference", "nadir", "memory", "bests", "least_violations", "tally", "filled")
+_BY_ROW: tuple[str, ...] = (
+    "objectives",
+    "violations",
+    "true_violations",
+    "gains",
+    "fresh",
+    "pending",
+    "valueless",
+    "bred_for",
+)
+_BY_ROW += ("relative_violations",)
+_ARRAYS = ("reference", "nadir", "memory", "bests", "least_violations", "tally", "filled", "units", "constraints")
 _NUMBERS: tuple[str, ...] = (
     "generation",
     "generational",
@@ -110,7 +120,11 @@ def save(run: "Run", path: PathLike) -> None:
     content = {
         "rules": run.plan.rules,
         "setting": run.identity,
-        "state": state | {"neighbors": search.neighbors[: 1 if search.neighbors_stale else None]},
+        "state": state
+        | {
+            "amounts": search.amounts[:, : search.constraints[0]],
+            "neighbors": search.neighbors[: 1 if search.neighbors_stale else None],
+        },
         "progress": [progress.evaluations, run.budget.initial, progress.seconds, progress.mode],
         "streams": run.streams.capture(),
         "values": _values(search),
@@ -164,6 +178,8 @@ def resume(run: "Run", content: Content) -> None:
     for memory in content["memories"].values():
         if memory.keys() == {"count", "operators", "rewards", "made_by"}:  # `variation.BANDIT` of release 1.1
             memory["toward"] = False
+        if run.plan.rules == "1.1" and memory.keys() == {"cost", "weights"}:  # that of `selSpread`
+            memory["linear"] = True
     run.search.memories.restore(content["memories"])
     _restore(run.search, content["state"], individuals)
     _restore_values(run, content)
@@ -201,7 +217,10 @@ def _restore(search: Search, state: Content, individuals: list[Any]) -> None:
     for name in state.keys() & _ARRAYS:
         getattr(search, name)[:] = state[name]
     rows = _held_rows(search)
-    search.valueless[rows] = state["true_violations"] == np.inf  # before version 3, those were the same
+    search.valueless[rows] = state["true_violations"] == np.inf  # before version 3, these followed from it
+    search.relative_violations[rows] = state["true_violations"]
+    if "amounts" in state:
+        search.amounts[:, : search.constraints[0]] = state["amounts"]
     for name in state.keys() & _BY_ROW:
         getattr(search, name)[rows] = state[name]
     for row, individual in zip(rows, individuals, strict=True):

@@ -108,7 +108,7 @@ def _evaluate_again(engine: Engine, original: Any) -> np.ndarray:
     search.rejected, evaluator.first_failure = rejected, failure
     found = np.append(search.objectives[row], search.true_violations[row])
     # An evaluation that improves the genes as it goes has now measured another solution.
-    search.fresh[row] = False
+    search.fresh[row], search.amounts[row] = False, 0.0
     comparable = (
         np.isfinite(found).all() and not search.valueless[row] and _untouched(original, *genomes.individuals([row]))
     )

@@ -30,7 +30,12 @@ def capture(run: "Run") -> dict[str, Any]:
 
 def _standing(job: Job) -> tuple[bool, Any]:
     verdict = job.verdict
-    return job.started, verdict and (verdict.values, verdict.violation, verdict.error and cause_of(verdict.error))
+    return job.started, verdict and (
+        verdict.values,
+        verdict.violation,
+        verdict.error and cause_of(verdict.error),
+        verdict.amounts,
+    )
 
 
 def restore(run: "Run", captured: dict[str, Any], unpack: Callable[[Any], list[Any]]) -> None:
@@ -50,7 +55,7 @@ def restore(run: "Run", captured: dict[str, Any], unpack: Callable[[Any], list[A
     ):
         job = Job(individual, bytes.fromhex(key), *place)
         job.started = started and not run.plan.evaluates  # the caller of `ask` still has it; a worker does not
-        job.verdict = verdict and Verdict(verdict[0], verdict[1], verdict[2] and failure(verdict[2]))
+        job.verdict = verdict and Verdict(verdict[0], verdict[1], verdict[2] and failure(verdict[2]), verdict[3])
         if row is None:
             evaluator.ahead.append(job)
         else:

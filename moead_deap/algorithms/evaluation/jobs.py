@@ -165,7 +165,11 @@ class JobEvaluator(PythonEvaluator):
         self.apply(job.individual, outcome := outcome_in(stored))
         self.marked = self.marked or stored.violation is not None
         failed = isinstance(outcome.result, Exception)
-        job.verdict = Verdict(None, None, outcome.result) if failed else Verdict(outcome.result, stored.violation)
+        job.verdict = (
+            Verdict(None, None, outcome.result)
+            if failed
+            else Verdict(outcome.result, stored.violation, None, stored.each_amount())
+        )
 
     def _move_in(self, row: int, job: Job) -> None:
         self.rows[row] = job

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._arrays import on_plain_array
 from ..._slots.definition import as_compiled
-from ..._slots.results import total_violation
+from ..._slots.results import store_amounts, total_violation
 from ..._workers.outcome import Outcome, finite_values, flattened, set_genes
 from ...errors import EvaluationError, cause_of, failure, warn
 from ...individuals import Individual, violation_of
@@ -29,6 +29,7 @@ class Verdict(NamedTuple):
     values: tuple[float, ...] | None
     violation: float | None = None
     error: Exception | None = None
+    amounts: Any = None  # of each constraint, if the violation is above 0
 
 
 class PythonEvaluator(Evaluator):
@@ -67,8 +68,10 @@ class PythonEvaluator(Evaluator):
         if self.violation:
             (held,) = self.genomes.individuals([row])
             held.violation, marks = 0.0, getattr(individual.fitness, "constraint_violation", None)
-            total = total_violation(self.violation(held)) + (0.0 if marks is None else total_violation(marks))
-            self.search.true_violations[row] = held.violation = total
+            search, amounts = self.search, self.violation(held)
+            total = total_violation(amounts) + (0.0 if marks is None else total_violation(marks))
+            store_amounts(_each(amounts, marks) if total > 0 else 0.0, search.amounts[row], search.constraints)
+            search.true_violations[row] = held.violation = total
 
     def values_of(self, result: Any) -> tuple[float, ...] | None:
         """`finite_values`, with a short way for the usual tuple."""
@@ -110,7 +113,7 @@ class PythonEvaluator(Evaluator):
         if values is None and not (violation and (_is_empty(result) or len(flattened(result)) == self.count)):
             rule = f"evaluate must return {self.count} finite numbers"
             return Verdict(None, None, invalid(rule, result, individual, self.count))
-        return Verdict(values, violation)
+        return Verdict(values, violation, None, _each(amounts, marks) if violation else None)
 
     def note(self, verdict: Verdict) -> None:
         """Count an evaluation that has just ended, and raise its error unless it is to be rejected."""
@@ -129,10 +132,12 @@ class PythonEvaluator(Evaluator):
 
     def store(self, row: int, individual: Any, verdict: Verdict) -> None:
         """Write a verdict to the individual and to its row."""
-        search, (values, violation, error) = self.search, verdict
+        search, (values, violation, error, amounts) = self.search, verdict
         if violation is not None:
             self.genomes.constrained = True
             search.true_violations[row] = individual.violation = violation
+            if violation > 0:
+                store_amounts(amounts or violation, search.amounts[row], search.constraints)
         if values is not None:
             self._numbers.pack_into(self._objectives, row * self._numbers.size, *values)
         else:  # it gets the worst values that there are, and competes by its violation alone
@@ -164,6 +169,11 @@ def invalid(rule: str, result: Any, individual: Any, objectives: int) -> Evaluat
     else:
         advice = 'on_invalid="reject" counts and skips such solutions'
     return failure(f"{rule}, got {result!r}", f" for {shown}. {advice}")
+
+
+def _each(amounts: Any, marks: Any) -> list[float]:
+    """What `violation` returned and what `evaluate` marked, as one list."""
+    return flattened(getattr(amounts, "amounts", amounts)) + flattened(marks)
 
 
 def _is_empty(result: Any) -> bool:

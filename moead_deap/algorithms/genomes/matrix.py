@@ -44,7 +44,7 @@ class GeneMatrix:
         self.template = like(first[0], genes[0])
         self.genes = np.zeros((5 * state.size, genes.shape[1]), dtype=genes.dtype)
         self.genes[: state.size] = genes
-        self.rows = Rows(self.genes, search.objectives, search.true_violations, state.rng, search.rejecting)
+        self.rows = Rows(self.genes, search, state.rng, search.rejecting)
         self.variation: dict[str, Any] = {"clone": bind(_copy, self.rows, KeptIndividuals(kept=False, share=nothing))}
         self.variation |= {slot: self.bind(slot, slots[slot], state) for slot in ("mate", "mutate", "repair")}
         self.objects = KeptIndividuals(kept=keeps_objects, share=self._share)
