@@ -221,10 +221,11 @@ def selSpread(state: State, children: np.ndarray, merit: Any = MERIT) -> np.ndar
         while not stays[survivors[i]]:  # a child takes the place of a parent that goes
             survivors[i], newcomer = newcomer, newcomer + 1
         merit.cost[i] = costs[survivors[i]]
+    ranged = merit.linear or counted[:size].min() == 0  # until then the nadir follows the constraints' own units
     for j in range(points.shape[1]):
         distances = np.minimum(np.abs(points[:, j][survivors] - state.reference[j]), 1.7e308)
         # Where the state has no range to go by, its scale is the objective's own unit.
-        scale = state.scale[j] if state.nadir[j] > state.reference[j] else 1.0 / max(distances.max(), 1e-300)
+        scale = state.scale[j] if ranged and state.nadir[j] > state.reference[j] else 1.0 / max(distances.max(), 1e-300)
         for i in range(size):
             merit.weights[i, j] = min(max(distances[i] * scale, 1e-12), 1e300)
     for vector in merit.weights:

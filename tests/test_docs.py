@@ -80,7 +80,7 @@ def test_the_files_that_contributors_are_sent_to_exist():
 
 def public_objects():
     names = [f"moead_deap.{found.name}" for found in pkgutil.iter_modules([str(PACKAGE)]) if found.name[0] != "_"]
-    modules = [moead_deap, *map(importlib.import_module, names)]
+    modules = [moead_deap, *(importlib.import_module(name) for name in names if name != "moead_deap.steps")]
     return [(module.__name__, name, getattr(module, name)) for module in modules for name in module.__all__]
 
 

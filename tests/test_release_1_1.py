@@ -18,8 +18,7 @@ DIGESTS = {
     ("moead-frrmab", "lircmop1"): "4b269ed945f4d25f",
     ("moead-pps", "zdt1"): "0d1db3c497a1245a",
     ("moead-pps", "lircmop1"): "698667b1d26ad2ce",
-    ("default", "zdt1"): "917769417123a9a6",
-    ("default", "lircmop1"): "fef5bbf69cb170ab",
+    ("default", "zdt1"): "917769417123a9a6",  # under constraints it has another rule than in 1.1.0
 }
 
 

@@ -25,6 +25,7 @@ _WITHOUT_COMPILED_CODE = (
     "analysis/",
     "cli/",
     "experiments/",
+    "surrogate/",
     "knapsack/formats",
     "portfolio/",
     "results/",

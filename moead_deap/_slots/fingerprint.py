@@ -124,6 +124,7 @@ class Rebuilder:
         cells = tuple(types.CellType() for _ in old_cells)
         twin = types.FunctionType(code, scope, function.__name__, _trailing_defaults(function), cells)
         twin.__qualname__ = f"{function.__name__}_{self._tag}_{len(self._made)}"  # symbols must not clash
+        twin.__module__ = __name__  # else loading its machine code imports the user's module
         wrap: Callable[[], Any] = lambda: twin if self._python else callee(twin, self._checked, original)  # noqa: E731
         if getattr(original, "_can_compile", True):  # first, since it may call itself
             self._made[function] = wrap()

@@ -31,7 +31,9 @@ def compile_ahead(
 def _own_functions(objectives: int) -> None:
     from deap import tools
 
-    from .. import Archive, continuous, eaMOEAD, schedules
+    from .. import continuous, schedules
+    from ..algorithms import eaMOEAD
+    from ..archive import Archive
 
     toolbox = continuous.make_toolbox(lambda x: x[:objectives], [0] * objectives, 1, objectives=objectives)
     eaMOEAD(20, toolbox, ngen=2, halloffame=Archive(5), schedule=schedules.Alternating())

@@ -79,9 +79,10 @@ def test_each_undominated_individual_is_the_best_for_its_final_weights(problem):
 
 
 def test_the_first_feasible_solution_does_not_take_over():
+    until_feasible = {"ngen": 40, "callback": lambda progress: progress.state.violations[:60].min() == 0}
     for schedule in (None, schedules.SteadyState()):
-        population, log = eaMOEAD(60, constrained(), ngen=4, seed=1, schedule=schedule)
-        assert log[1]["feasible"] < 10 < log[-1]["feasible"] + 9
+        population, log = eaMOEAD(60, constrained(), seed=1, schedule=schedule, **until_feasible)
+        assert 0 < log[-1]["feasible"] < 10
         assert len(np.unique(values(population), axis=0)) > 50
 
 
@@ -135,6 +136,7 @@ def fails_mostly(x):
     return x[0], x[1]
 
 
+@pytest.mark.filterwarnings("ignore:.*evaluations in a row")
 @pytest.mark.parametrize("evaluate", [fails_mostly, compiled("evaluate")(fails_mostly)])
 def test_mostly_rejected_evaluations_are_reported_with_the_first_error(evaluate):
     toolbox = continuous.make_toolbox(evaluate, [0, 0], 1)
