@@ -98,7 +98,7 @@ def _subject(flag: Any, text: str) -> str:
     """What an entry is about. One on the command line takes the place of a stored one about the same."""
     if flag.metavar == "X":  # two items may differ in letter case alone
         return text
-    if (flag.metavar or "").endswith(("VALUE", "RANGE")):
+    if (flag.metavar or "").endswith(("VALUE", "RANGE", "NUMBER")):
         text = text.rpartition("=")[0].rstrip("<>")
     return ":".join(" ".join(part.casefold().split()) for part in text.split(":"))
 

@@ -29,6 +29,8 @@ class Reading:
     at_least: Annotated[Texts, _repeats("COL=VALUE", "The least that a column must sum to.")] = None
     count: Annotated[Texts, _repeats("RANGE", "How many items in all: 3, 2..5, 2.. or ..5.")] = None
     per: Annotated[Texts, _repeats("COL[:TEXT]=RANGE", "How many of each group in a column, or of one.")] = None
+    limit_per: Annotated[Texts, _repeats("GROUP:COL=VALUE", "The most that COL may sum to in each group.")] = None
+    at_least_per: Annotated[Texts, _repeats("GROUP:COL=VALUE", "The least that COL must sum to in each group.")] = None
     include: Annotated[Texts, _repeats("X", "An item that must be in, or with COL:TEXT all such rows.")] = None
     exclude: Annotated[Texts, _repeats("X", "An item that must be out, or with COL:TEXT all such rows.")] = None
     requires: Annotated[Texts, _repeats("COL", "The column of the items that each needs, with ; between.")] = None
@@ -44,6 +46,7 @@ class Reading:
     empty: Annotated[
         str | None, Option(metavar="zero|skip", help="Read a table's empty cells as 0, or leave their rows out.")
     ] = None
+    read_as: Annotated[Texts, _repeats("TEXT=NUMBER", "Cells with this text count as this number.")] = None
     skip_hidden: Annotated[bool, Option(help="Leave out the rows that a workbook hides or filters out.")] = False
     skip_rows: Annotated[Texts, _repeats("ROWS", "Rows that are no items, by number: 6 or 4,7 or 9..12.")] = None
     keep_rows: Annotated[Texts, _repeats("ROWS", "Rows that are items, though they look like totals.")] = None
@@ -59,6 +62,8 @@ class Reading:
         rules = [Stated("at-least", *_pair("at-least", text)) for text in self.at_least or ()]
         rules += [Stated("count", value=text) for text in self.count or ()]
         rules += [Stated("per", *_pair("per", text)) for text in self.per or ()]
+        rules += [Stated("limit-per", *_pair("limit-per", text)) for text in self.limit_per or ()]
+        rules += [Stated("at-least-per", *_pair("at-least-per", text)) for text in self.at_least_per or ()]
         for kind in ("include", "exclude", "requires", "conflicts"):
             rules += [Stated(kind, text) for text in getattr(self, kind) or ()]
         return Request(
@@ -71,6 +76,7 @@ class Reading:
             encoding=self.encoding,
             rules=rules,
             empty=self.empty,
+            read_as=[_pair("read-as", text) for text in self.read_as or ()],
             skip_hidden=self.skip_hidden,
             skip_rows=self.skip_rows or [],
             keep_rows=self.keep_rows or [],
@@ -98,6 +104,9 @@ class Solving(Reading):
 _PAIRS = {
     "limit": ("<", "a column and the most that it may sum to, as in cost=500"),
     "at-least": (">", "a column and the least that it must sum to, as in jobs=50"),
+    "limit-per": ("<", "a column of groups, a column and the most that it may sum to, as in team:cost=500"),
+    "at-least-per": (">", "a column of groups, a column and the least that it must sum to, as in team:jobs=5"),
+    "read-as": ("", "a text and the number that it stands for, as in High=3"),
     "per": ("", "a column or a group, and how many, as in team=..3 or position:QB=1"),
 }
 

@@ -13,15 +13,15 @@ from ..._io.text import counted
 from ...errors import InputError, check_flag
 from ...knapsack.formats import Source
 from ...knapsack.instance import Instance
-from ._amounts import Column, with_marks
+from ._amounts import Column, replace_texts, with_marks
 from ._arithmetic import Amounts
 from ._body import Body, body
-from ._cells import Row, Sheet, Uncalculated, listed, rows_that
+from ._cells import Row, Sheet, Uncalculated, folded, listed, rows_that
 from ._header import Header, NoHeader, find_header
 from ._lookup import Cells
 from ._names import distinct_names, likeliest_names
 from ._numbers import is_missing, is_number
-from ._rules import Stated, from_keywords, named_columns, with_rules
+from ._rules import Stated, from_keywords, named_columns, pairs_of, with_rules
 from ._sheets import sheets
 from ._spelling import as_flags, option
 from ._total_evidence import Clues
@@ -41,6 +41,8 @@ def read_table(
     at_least: Mapping[str, Any] | None = None,
     count: Any = None,
     per: Mapping[str, Any] | None = None,
+    limit_per: Mapping[str, Any] | None = None,
+    at_least_per: Mapping[str, Any] | None = None,
     include: Sequence[str | int] = (),
     exclude: Sequence[str | int] = (),
     requires: Sequence[str] = (),
@@ -50,6 +52,7 @@ def read_table(
     decimal: str | None = None,
     encoding: str | None = None,
     empty: str | None = None,
+    read_as: Mapping[str, Any] | None = None,
     skip_hidden: bool = False,
     skip_rows: Sequence[int | str] = (),
     keep_rows: Sequence[int | str] = (),
@@ -63,11 +66,13 @@ def read_table(
         at_least: for some columns, the least that their sum must be.
         count: how many items in all, as a range: 9, "2..5", "2..", "..5" or a pair such as (2, None).
         per: a range for each group of a column, or for the one group "COLUMN:TEXT".
+        limit_per, at_least_per: for "GROUP:COLUMN", the most or the least that the column sums to in each group.
         include, exclude: items that must be in or out, each a name, or "COLUMN:TEXT" for all rows with that text.
         requires, conflicts: columns that name, with ";" between, the items that each needs or cannot go with.
         names: the column that names the items; by default the likeliest.
         sheet, decimal, encoding: the sheet, the decimal mark ("." or ",") and the encoding, where the file is unclear.
         empty: "zero" reads an empty cell in a column in use as 0, and "skip" leaves its row out.
+        read_as: the number that a text in a column in use stands for, as in {"High": 3} or {"Risk:High": 3}.
         skip_hidden: leave out the rows that a workbook hides or filters out.
         skip_rows, keep_rows: rows that are no items, or that are, by the file's numbers: 6, "9..12" or "20..".
 
@@ -83,7 +88,8 @@ def read_table(
     larger, smaller = ([group] if isinstance(group, str) else group for group in (maximize, minimize))
     request = Request(larger, smaller, list((limits or {}).items()), names, sheet, decimal, encoding)
     lists = {"include": include, "exclude": exclude, "requires": requires, "conflicts": conflicts}
-    request = request._replace(rules=from_keywords(at_least, count, per, **lists), empty=empty)
+    request = request._replace(rules=from_keywords(at_least, count, per, limit_per, at_least_per, **lists), empty=empty)
+    request = request._replace(read_as=pairs_of("read_as", read_as))
     request = request._replace(skip_hidden=check_flag("skip_hidden", skip_hidden))
     source = load_table(path, request._replace(skip_rows=skip_rows, keep_rows=keep_rows))
     for note in source.notes:
@@ -106,6 +112,7 @@ class Request(NamedTuple):
     skip_hidden: bool = False
     skip_rows: Sequence[int | str] = ()
     keep_rows: Sequence[int | str] = ()
+    read_as: Sequence[tuple[str, Any]] = ()
 
 
 def load_table(path: PathLike, request: Request) -> Source:
@@ -117,8 +124,9 @@ def load_table(path: PathLike, request: Request) -> Source:
     if wanted:
         wanted += [*(column for column, _ in request.limits), *filter(None, [request.names])]
         wanted += named_columns(request.rules)
+    values = {folded(part) for text, _ in request.read_as for part in (text, text.partition(":")[2])}
     try:
-        return _Table(*find_header(candidates, request.sheet, wanted), request).source()
+        return _Table(*find_header(candidates, request.sheet, wanted, values), request).source()
     except InputError as error:
         raise type(error)(f"{path}: {error}") from None
 
@@ -135,7 +143,9 @@ class _Table:
             for column in (column for column in columns if columns.count(column) > 1):
                 raise InputError(f"the column {header.names[column]!r} is named twice as {role}")
         floored = map(header.column, named_columns(request.rules, "at-least"))
-        self.used = sorted({*self.objectives, *self.limited, *floored})
+        grouped = (header.group_and_column(rule.subject)[1] for rule in request.rules if rule.kind.endswith("-per"))
+        self.used = sorted({*self.objectives, *self.limited, *floored, *grouped})
+        self.notes += replace_texts(below, {k: header.names[k] for k in self.used}, request.read_as)
         for number, cells in header.lines:
             if number > header.row:
                 texts = [str(cell) for cell in cells if cell != ""]
@@ -165,7 +175,16 @@ class _Table:
             constraint_names=[columns[column].name for column in self.limited],
         )
         source = Source(instance, f"table ({self.sheet.label})", notes=(*self.notes, *notes), is_table=True)
-        cells = Cells(self.header.names, rows, self.below, name_column, self.header.column, values, bound)
+        cells = Cells(
+            self.header.names,
+            rows,
+            self.below,
+            name_column,
+            self.header.column,
+            self.header.group_and_column,
+            values,
+            bound,
+        )
         return with_rules(source, self.request.rules, cells)
 
     def _items(self) -> tuple[list[Row], dict[int, Column]]:

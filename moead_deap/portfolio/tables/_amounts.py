@@ -1,14 +1,16 @@
 """The columns whose sums are in use: their decimal marks, their numbers, and the bounds on them."""
 
+import collections
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from ..._io.text import counted
 from ...errors import InputError
 from ...knapsack.instance import MAX_VALUE
-from ._cells import Row, Uncalculated
-from ._numbers import Cell, Reading, interpret, is_missing
+from ._cells import Row, Uncalculated, folded
+from ._numbers import Cell, Reading, Replaced, interpret, is_missing
 from ._spelling import option
 
 _LARGEST = Decimal(MAX_VALUE)
@@ -85,6 +87,26 @@ class Column(NamedTuple):
         if not values or is_dash or (min(values.values()) < 0 and not any(value < 0 for value in self.rough())):
             raise InputError(f"{start} must be a number from 0 up")
         return _plain(next(iter(values.values())))
+
+
+def replace_texts(rows: Sequence[Row], names: Mapping[int, str], read_as: Sequence[tuple[str, Any]]) -> list[str]:
+    """Give the cells of these columns the numbers that `read_as` has for COL:TEXT or TEXT, in place. Returns notes."""
+    readings: dict[str, Reading] = {}
+    for text, number in read_as:
+        values, unit, is_dash = interpret(str(number).strip())
+        if not values or is_dash or ("," in str(number) and len(set(values.values())) > 1):
+            raise InputError(f"{option('read_as', number, text)}: write a plain number, such as 0.5 or 1200")
+        reading = Reading(dict.fromkeys(".,", next(iter(values.values()))), unit)
+        if readings.setdefault(folded(text), reading) != reading:
+            raise InputError(f"{option('read_as')} gives {text!r} two numbers")
+    counts = collections.Counter[str]()
+    for _, cells in rows if readings else ():
+        for k in (k for k in names if k < len(cells)):
+            if key := next(filter(readings.get, (folded(f"{names[k]}:{cells[k]}"), folded(cells[k]))), None):
+                cells[k] = cell = Replaced(cells[k])
+                cell.reading = readings[key]
+                counts[key] += 1
+    return [f"{text!r} was read as {number} ({counted(counts[folded(text)], 'cell')})" for text, number in read_as]
 
 
 def _problem(cell: Cell) -> str:

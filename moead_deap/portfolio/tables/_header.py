@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from ...errors import InputError, unknown
 from ...knapsack.formats.unsupported import READ
@@ -39,6 +39,15 @@ class Header:
     def keys(self) -> set[str]:
         return {folded(text) for column in range(self.width) for text in self.spellings(column)}
 
+    def group_and_column(self, subject: str) -> tuple[str, int]:
+        """Read `GROUP:COL`. Either part may hold colons."""
+        keys = self.keys()
+        cuts = [match.start() for match in re.finditer(":", subject)]
+        if not cuts:
+            raise InputError(f"{subject!r} needs a column of groups and a column to sum, as in team:cost")
+        cut = next((cut for cut in cuts if folded(subject[cut + 1 :]) in keys), cuts[-1])
+        return subject[:cut].strip(), self.column(subject[cut + 1 :].strip())
+
     def column(self, name: str) -> int:
         """The one column of this name, which then goes by it. The lowest line goes first, and the exact spelling."""
         spelled = ((k, text) for k in range(self.width) for text in self.spellings(k))
@@ -65,8 +74,13 @@ def _stacks(lines: list[list[str]]) -> Iterator[list[str]]:
         yield list(dict.fromkeys(above))
 
 
-def find_header(sheets: list[Sheet], name: str | None, wanted: Sequence[str]) -> tuple[Sheet, Header, list[Row]]:
-    """The sheet or separator and the first lines under which the wanted columns appear, and the rows below them."""
+def find_header(
+    sheets: list[Sheet], name: str | None, wanted: Sequence[str], values: Collection[str]
+) -> tuple[Sheet, Header, list[Row]]:
+    """The sheet or separator and the first lines under which the wanted columns appear, and the rows below them.
+
+    `values` are the folded texts that stand for numbers.
+    """
     if name is not None:
         titles = [sheet.name for sheet in sheets if sheet.name is not None]
         sheets = [sheet for sheet in sheets if sheet.name and folded(sheet.name) == folded(name)]
@@ -94,7 +108,7 @@ def find_header(sheets: list[Sheet], name: str | None, wanted: Sequence[str]) ->
     holders = [entry[1].name for entry in seen if entry[0][0] == matches and entry[1].name is not None]
     if len(holders) > 1:
         raise InputError(f"the sheets {listed(holders)} all have these columns; name one ({option('sheet')})")
-    return sheet, *_extended(lines, [*top, *sheet.rows], keys)
+    return sheet, *_extended(lines, [*top, *sheet.rows], keys, values)
 
 
 def _candidates(sheet: Sheet, top: list[Row]) -> Iterator[list[Row]]:
@@ -130,12 +144,20 @@ def _check(header: Header, wanted: Sequence[str], matches: int) -> None:
             raise kind(f"row {header.row}: {unknown('column', name, names)}")
 
 
-def _extended(lines: list[Row], rows: list[Row], keys: set[str]) -> tuple[Header, list[Row]]:
+def _extended(lines: list[Row], rows: list[Row], keys: set[str], values: Collection[str]) -> tuple[Header, list[Row]]:
     """With the line above, if this one leaves columns unclear, and with the lines of units or subheadings below."""
     first, header = rows.index(lines[0]), Header(lines)
     end = main = first + len(lines)
     used = [k for k in range(header.width) if not keys.isdisjoint(map(folded, header.spellings(k)))]
     while end < min(len(rows) - 1, main + _MOST_LINES) and _is_subheading(rows[end][1], rows[end + 1][1], used):
+        line = rows[end][1]
+        words = {k: line[k] for k in used if k < len(line) and line[k] != "" and not is_number(line[k])}
+        # Units stand once. A word that other rows have in the same column, as with High and Low, is an item's value.
+        others = (cells for _, cells in rows[end + 1 :] if cells[0] not in ("", line[0]))
+        if any(folded(word) in values for word in words.values()) or (
+            line[0] != "" and any(cells[k : k + 1] == [word] for cells in others for k, word in words.items())
+        ):
+            break
         end += 1
     if first and rows[first - 1][0] == lines[0][0] - 1:
         texts, above = lines[0][1], rows[first - 1][1]

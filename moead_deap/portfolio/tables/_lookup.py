@@ -25,6 +25,7 @@ class Cells(NamedTuple):
     below: Sequence[Row]  # all that follow the header, also those that were left out
     name_column: int | None
     column: Callable[[str], int]  # by header
+    group_and_column: Callable[[str], tuple[str, int]]
     amounts: dict[int, list[int | float]]  # of each column whose sum is in use
     bound: Callable[[int, Any], Any]  # reads a bound on such a sum
 

@@ -17,6 +17,12 @@ class Reading(NamedTuple):
     is_dash: bool = False  # the accountant's zero
 
 
+class Replaced(str):
+    """A cell's text that the user has given a number."""
+
+    reading: Reading
+
+
 _NO_NUMBER = Reading({})
 _CODES = "USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|RUB|KRW|TRY|SGD|HKD"
 _UNIT = re.compile(rf"(?:[A-Z]{{1,2}})?[$¢-¥₠-⃀]|[%円元원]|{_CODES}|kr\.?|zł|Kč|Ft|Fr\.|Rs\.?|руб\.?")
@@ -39,7 +45,7 @@ _MISSING = re.compile(r"|#?n/?\.?a\.?|nan|null|none|nil|tb[acd]|unknown|\?+|\.+"
 
 def is_missing(cell: Cell) -> bool:
     """Whether a cell is empty, or says that it is."""
-    return isinstance(cell, str) and bool(_MISSING.fullmatch(cell))
+    return isinstance(cell, str) and not isinstance(cell, Replaced) and bool(_MISSING.fullmatch(cell))
 
 
 def is_number(cell: Cell) -> bool:
@@ -48,6 +54,8 @@ def is_number(cell: Cell) -> bool:
 
 def interpret(cell: Cell) -> Reading:
     """Read a number under both decimal marks, past currency signs, thousands separators and signs in any style."""
+    if isinstance(cell, Replaced):
+        return cell.reading
     if isinstance(cell, Decimal) or (cell.isascii() and cell.isdigit() and len(cell) < 100):
         value = Decimal(cell)
         return Reading({".": value, ",": value})

@@ -17,6 +17,13 @@ from ._lookup import Cells, Lookup
 from ._spelling import as_flags, option
 
 _RANGE = re.compile(r"\s*([0-9]{0,15})\s*(\.\.)?\s*([0-9]{0,15})\s*")
+_EXAMPLES = {
+    "at_least": {"jobs": 50},
+    "per": {"team": "..3"},
+    "limit_per": {"team:cost": 500},
+    "at_least_per": {"team:jobs": 5},
+    "read_as": {"High": 3},
+}
 
 
 class Stated(NamedTuple):
@@ -31,14 +38,22 @@ class Stated(NamedTuple):
         return option(keyword, self.subject) if self.value is None else option(keyword, self.value, self.subject)
 
 
-def from_keywords(at_least: Any, count: Any, per: Any, **lists: Any) -> list[Stated]:
+def pairs_of(keyword: str, mapping: Any) -> list[tuple[str, Any]]:
+    """The entries of a keyword that takes a mapping."""
+    if mapping is not None and not isinstance(mapping, Mapping):
+        raise InputError(f"{keyword} must be a mapping such as {_EXAMPLES[keyword]}, got {mapping!r}")
+    return [(str(key), value) for key, value in (mapping or {}).items()]
+
+
+def from_keywords(
+    at_least: Any, count: Any, per: Any, limit_per: Any = None, at_least_per: Any = None, **lists: Any
+) -> list[Stated]:
     """The rules that the keywords of `read_table` stand for."""
-    for name, value, example in (("at_least", at_least, {"jobs": 50}), ("per", per, {"team": "..3"})):
-        if value is not None and not isinstance(value, Mapping):
-            raise InputError(f"{name} must be a mapping such as {example}, got {value!r}")
-    stated = [Stated("at-least", str(column), value) for column, value in (at_least or {}).items()]
+    stated = [Stated("at-least", *pair) for pair in pairs_of("at_least", at_least)]
     stated += [] if count is None else [Stated("count", value=_range_text(count))]
-    stated += [Stated("per", str(subject), _range_text(value)) for subject, value in (per or {}).items()]
+    stated += [Stated("per", subject, _range_text(value)) for subject, value in pairs_of("per", per)]
+    stated += [Stated("limit-per", *pair) for pair in pairs_of("limit_per", limit_per)]
+    stated += [Stated("at-least-per", *pair) for pair in pairs_of("at_least_per", at_least_per)]
     for kind, texts in lists.items():
         several = isinstance(texts, Iterable) and not isinstance(texts, str)
         stated += [Stated(kind, str(text)) for text in (texts if several else [] if texts is None else [texts])]
@@ -108,9 +123,27 @@ class _Reader:
             self._add(given, f"{span} of {self._some(items)}", span.rule(given, items))
             return
         groups = self.lookup.groups(column)
-        sizes = _listed([f"{name} ({len(items)})" for name, items in groups.items()], 40)
         rules = (span.rule(given, items, f" ({name})") for name, items in groups.items())
-        self._add(given, f"{span} from each of {counted(len(groups), 'group')}: {sizes}", *rules)
+        self._add(given, f"{span} from {_each_of(groups)}", *rules)
+
+    def limit_per(self, given: Stated) -> None:
+        self._sums_per(given, "at_most")
+
+    def at_least_per(self, given: Stated) -> None:
+        self._sums_per(given, "at_least")
+
+    def _sums_per(self, given: Stated, side: str) -> None:
+        cells = self.lookup.cells
+        subject, summed = cells.group_and_column(given.subject)
+        column, text = self.lookup.column_and_text(subject)
+        groups = self.lookup.groups(column) if text is None else {text: self.lookup.group(column, text)}
+        amounts, bound = cells.amounts[summed], cells.bound(summed, given.value)
+        rules = [
+            _rule(given, {item: amounts[item] for item in items}, f" ({name})" * (text is None), **{side: bound})
+            for name, items in groups.items()
+        ]
+        start = f"the sum of {cells.headers[summed]} is {side.replace('_', ' ')} {getattr(rules[0], side)}"
+        self._add(given, f"{start} in {_each_of(groups)}", *rules)
 
     def include(self, given: Stated) -> None:
         items = self.lookup.items(given.subject)
@@ -181,6 +214,11 @@ def _range_text(value: Any) -> str:
     if isinstance(value, tuple | list) and len(value) == 2:
         return "..".join("" if end in (None, math.inf) else _range_text(end) for end in value)
     return str(value).removesuffix(".0") if isinstance(value, numbers.Real) else str(value)
+
+
+def _each_of(groups: Mapping[str, list[int]]) -> str:
+    sizes = _listed([f"{name} ({len(items)})" for name, items in groups.items()], 40)
+    return f"each of {counted(len(groups), 'group')}: {sizes}"
 
 
 def _listed(words: Sequence[str], most: int) -> str:
