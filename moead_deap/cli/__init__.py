@@ -3,8 +3,10 @@
 import atexit
 import gc
 import sys
+from typing import Any
 
 import typer
+import typer.core
 
 from .. import __version__
 from ..errors import InputError
@@ -13,10 +15,22 @@ from ._console import complain
 
 __all__ = ["main"]
 
+
+class _Command(typer.core.TyperCommand):
+    """Refuses a second value for a flag that takes one. The parser would keep the last without a word."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        given = self.make_parser(ctx).parse_args(list(args))[2]
+        for flag in given:
+            if given.count(flag) > 1 and not (flag.multiple or getattr(flag, "is_flag", False)):
+                raise InputError(f"{flag.opts[0]} is given {given.count(flag)} times, but takes one value")
+        return super().parse_args(ctx, args)
+
+
 _app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _function in (_knapsack.solve, _knapsack.inspect, _knapsack.generate, _studies.experiment, _studies.report):
-    _app.command()(_function)
-_app.command()(_studies.tune)
+    _app.command(cls=_Command)(_function)
+_app.command(cls=_Command)(_studies.tune)
 _app.command("compile")(_compile.compile_ahead)
 _app.command("list")(_studies.list_names)
 

@@ -88,7 +88,7 @@ def _merged(context: Any, values: dict[str, Any]) -> Solving:
     stored = _read(given["config"]) if "config" in given else {}
     for name in given.keys() & stored.keys():
         kind, flag = _FLAGS[name]
-        if kind == Texts:
+        if kind == Texts and name != "names":
             replaced = {_subject(flag, text) for text in given[name]}
             given[name] = [*(text for text in stored[name] or () if _subject(flag, text) not in replaced), *given[name]]
     return Solving(**stored | given)

@@ -35,9 +35,7 @@ class Reading:
     exclude: Annotated[Texts, _repeats("X", "An item that must be out, or with COL:TEXT all such rows.")] = None
     requires: Annotated[Texts, _repeats("COL", "The column of the items that each needs, with ; between.")] = None
     conflicts: Annotated[Texts, _repeats("COL", "The column of the items that each cannot go with.")] = None
-    names: Annotated[
-        str | None, Option(metavar="COL", help="The column that names the items, if the guess is wrong.")
-    ] = None
+    names: Annotated[Texts, _repeats("COL", "The column that names the items, or each of several.")] = None
     sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet, if several fit.")] = None
     decimal: Annotated[
         str | None, Option(metavar="MARK", help="The table's decimal mark, . or , if it is unclear.")

@@ -24,7 +24,7 @@ def load(path: PathLike | None, request: tables.Request) -> Source:
 
 def _table(path: PathLike, request: tables.Request) -> Source:
     try:
-        return tables.load_table(path, request)
+        return tables.with_cautions(tables.load_table(path, request))
     except NoHeader as error:
         try:
             name = formats.load(path).format

@@ -23,7 +23,6 @@ _TEXTS = {
     "an RTF document": rb"\{\\rtf",
     "HTML or XML": rb"(?i)<(\?xml|!doctype|!--|(html|table|head|body|meta|div)[\s>])",
     "JSON": rb'(\[\s*)?\{\s*"[^"\n]*"\s*:|\[\s*\[',
-    "a Pabulib file": rb"(?i)META\s*key;value",
     "an ARFF file": rb"(?i)(%.*\s+)*+@relation\s",
     "an MPS model": rb"(\*.*\s+)*+NAME\b.*\s+(OBJSENSE\s+\w+\s+)?ROWS\s",
     "an LP model": rb"(?is)(\\[^\n]*\s+)*+(max|min)(imi[sz]e)?\b[^,;]*\n\s*(subject to|s\.?t\.?)\s",
@@ -41,7 +40,10 @@ def is_workbook(data: bytes) -> bool:
 
 
 def unsupported(path: PathLike, what: str) -> InputError:
-    return InputError(f"{path}: this is {what}, a format that we do not read; {READ}")
+    advice = ". If it holds a table, open it in a spreadsheet and save it as xlsx" * what.startswith(
+        ("HTML", "an xlsb")
+    )
+    return InputError(f"{path}: this is {what}, a format that we do not read; {READ}{advice}")
 
 
 def refuse_unsupported(data: bytes, path: PathLike) -> None:

@@ -13,7 +13,7 @@ from ..._io.text import counted
 from ...errors import InputError, check_flag
 from ...knapsack.formats import Source
 from ...knapsack.instance import Instance
-from ._amounts import Column, replace_texts, with_marks
+from ._amounts import Column, obstacles, replace_texts, with_marks
 from ._arithmetic import Amounts
 from ._body import Body, body
 from ._cells import Row, Sheet, Uncalculated, folded, listed, rows_that
@@ -27,7 +27,7 @@ from ._spelling import as_flags, option
 from ._total_evidence import Clues
 from ._totals import without_summaries
 
-__all__ = ["NoHeader", "Request", "Stated", "as_flags", "load_table", "read_table", "with_rules"]
+__all__ = ["NoHeader", "Request", "Stated", "as_flags", "load_table", "read_table", "with_cautions", "with_rules"]
 
 _EXTRA_COLUMNS = 6  # columns of numbers that are not in use, but help to tell a summary from an item
 
@@ -47,7 +47,7 @@ def read_table(
     exclude: Sequence[str | int] = (),
     requires: Sequence[str] = (),
     conflicts: Sequence[str] = (),
-    names: str | None = None,
+    names: str | Sequence[str] | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -69,7 +69,7 @@ def read_table(
         limit_per, at_least_per: for "GROUP:COLUMN", the most or the least that the column sums to in each group.
         include, exclude: items that must be in or out, each a name, or "COLUMN:TEXT" for all rows with that text.
         requires, conflicts: columns that name, with ";" between, the items that each needs or cannot go with.
-        names: the column that names the items; by default the likeliest.
+        names: the column that names the items, or several whose texts are joined; by default the likeliest.
         sheet, decimal, encoding: the sheet, the decimal mark ("." or ",") and the encoding, where the file is unclear.
         empty: "zero" reads an empty cell in a column in use as 0, and "skip" leaves its row out.
         read_as: the number that a text in a column in use stands for, as in {"High": 3} or {"Risk:High": 3}.
@@ -103,7 +103,7 @@ class Request(NamedTuple):
     maximize: Sequence[str]
     minimize: Sequence[str]
     limits: Sequence[tuple[str, Any]]
-    names: str | None
+    names: str | Sequence[str] | None
     sheet: str | None
     decimal: str | None
     encoding: str | None
@@ -122,13 +122,24 @@ def load_table(path: PathLike, request: Request) -> Source:
         raise InputError(f"{option('empty')} must be zero or skip, got {request.empty!r}")
     candidates, wanted = sheets(path, request.encoding), [*request.maximize, *request.minimize]
     if wanted:
-        wanted += [*(column for column, _ in request.limits), *filter(None, [request.names])]
+        wanted += [*(column for column, _ in request.limits), *_naming(request)]
         wanted += named_columns(request.rules)
     values = {folded(part) for text, _ in request.read_as for part in (text, text.partition(":")[2])}
     try:
         return _Table(*find_header(candidates, request.sheet, wanted, values), request).source()
     except InputError as error:
         raise type(error)(f"{path}: {error}") from None
+
+
+def with_cautions(source: Source) -> Source:
+    """With a note on each limit that holds less than it seems to."""
+    instance, notes = source.instance, list(source.notes)
+    for name, amounts, limit in zip(instance.constraint_names, instance.weights, instance.capacities, strict=True):
+        if negative := int((amounts < 0).sum()):
+            notes.append(f"{name!r} has {counted(negative, 'negative amount')}, which can make room under its limit")
+        if amounts[amounts > 0].sum(dtype=float) <= limit:
+            notes.append(f"the limit on {name!r} cannot bind, since all items together keep it")
+    return source._replace(notes=tuple(notes))
 
 
 class _Table:
@@ -154,8 +165,9 @@ class _Table:
     def source(self) -> Source:
         rows, columns = self._items()
         self._note_zeros(columns.values())
-        values = {k: column.values(self.request.empty == "zero", self.notes) for k, column in columns.items()}
+        values = {k: column.values(self.notes) for k, column in columns.items()}
         name_column, notes = self._name_column(rows)
+        naming = [self.header.column(name) for name in _naming(self.request)]
         for column in map(self.header.column, named_columns(self.request.rules)):
             for number in (number for number, cells in rows if isinstance(cells[column], Uncalculated)):
                 raise InputError(
@@ -170,10 +182,11 @@ class _Table:
             [values[column] for column in self.limited],
             [bound(column, limit) for column, (_, limit) in zip(self.limited, self.request.limits, strict=True)],
             minimize=range(len(self.request.maximize), len(self.objectives)),
-            item_names=None if name_column is None else distinct_names(rows, name_column),
+            item_names=None if name_column is None else distinct_names(rows, naming or [name_column]),
             objective_names=[columns[column].name for column in self.objectives],
             constraint_names=[columns[column].name for column in self.limited],
         )
+        notes += [f"the column {x} is {self.header.names[k]!r}" for x, k in self.header.lettered.items()]
         source = Source(instance, f"table ({self.sheet.label})", notes=(*self.notes, *notes), is_table=True)
         cells = Cells(
             self.header.names,
@@ -196,19 +209,26 @@ class _Table:
         found = body([row for row in self.below if row[0] not in skipped], self.sheet, self.header, self.used, kept)
         self.notes += found.notes
         self._check_left(found.rows)
+        found = self._without_nameless(found, kept)
         columns = [Column.of(self.header.names[k], found.rows, k) for k in self.used]
         try:
             columns, marks = self._marked(columns)
         except InputError:  # the unclear cell may be in a row that is no item, so decide once those are gone
             columns, marks = list(map(_leniently_marked, columns)), None
-        numbers, notes = without_summaries(found, self._clues(found, columns, kept))
+        numbers, notes, questions = without_summaries(found, self._clues(found, columns, kept))
         self.notes += notes
         rows = self._without_gaps(self._without_hidden([row for row in found.rows if row[0] in numbers], kept))
         self._check_left(rows)
         numbers = {number for number, _ in rows}
         columns = [column.only(numbers) for column in columns]
+        questions += obstacles(columns, self.request.empty == "zero")
         if marks is None:
-            columns, marks = self._marked(columns)
+            try:
+                columns, marks = self._marked(columns)
+            except InputError as error:
+                raise InputError("; ".join([*questions, str(error)])) from None
+        if questions:
+            raise InputError("; ".join(questions))
         self.notes += marks
         return rows, dict(zip(self.used, columns, strict=True))
 
@@ -238,13 +258,29 @@ class _Table:
 
     def _name_column(self, rows: list[Row]) -> tuple[int | None, list[str]]:
         if self.request.names:
-            return self.header.column(self.request.names), []
+            return self.header.column(_naming(self.request)[0]), []
         taken = {*self.used, *map(self.header.column, named_columns(self.request.rules, "requires", "conflicts"))}
         return likeliest_names(self.header.names, rows, (k for k in range(self.header.width) if k not in taken))
 
     def _named(self, some: list[Row], rows: list[Row]) -> list[tuple[int, Any]]:
         column = self._name_column(rows)[0]
         return [(number, "" if column is None else cells[column]) for number, cells in some]
+
+    def _without_nameless(self, found: Body, kept: set[int]) -> Body:
+        """A row with no name and no number is never an item."""
+        column = self._name_column(found.rows)[0]
+        bare = {
+            number
+            for number, cells in found.rows
+            if column is not None and cells[column] == "" and number not in kept
+            if not any(is_number(cell) or isinstance(cell, Uncalculated) for cell in cells)
+        }
+        if bare:
+            self.notes.append(
+                rows_that([(k, "") for k in sorted(bare)], "has", "have") + " no name and no number, and so stayed out"
+            )
+        left = [place for place, (number, _) in enumerate(found.rows) if number not in bare]
+        return Body([found.rows[k] for k in left], [found.sections[k] for k in left], found.notes)
 
     def _without_hidden(self, rows: list[Row], kept: set[int]) -> list[Row]:
         hidden = [row for row in rows if row[0] in self.sheet.hidden and row[0] not in kept]
@@ -268,6 +304,10 @@ class _Table:
     def _note_zeros(self, columns: Iterable[Column]) -> None:
         if dashes := sum(reading.is_dash for column in columns for _, _, reading in column.entries):
             self.notes.append(f"a dash was read as 0 ({counted(dashes, 'cell')})")
+
+
+def _naming(request: Request) -> Sequence[str]:
+    return [request.names] if request.names and isinstance(request.names, str) else request.names or []
 
 
 def _without(rows: list[Row], some: list[Row]) -> list[Row]:

@@ -2,7 +2,7 @@
 
 import collections
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -11,9 +11,10 @@ from ...errors import InputError
 from ...knapsack.instance import MAX_VALUE
 from ._cells import Row, Uncalculated, folded
 from ._numbers import Cell, Reading, Replaced, interpret, is_missing
-from ._spelling import option
+from ._spelling import blanks, option
 
 _LARGEST = Decimal(MAX_VALUE)
+_MOST_LISTED = 40
 
 
 class Column(NamedTuple):
@@ -44,19 +45,22 @@ class Column(NamedTuple):
         mark = self.mark
         return [float(reading.values.get(mark, "nan")) for _, _, reading in self.entries]
 
-    def values(self, empty_is_zero: bool, notes: list[str]) -> list[int | float]:
-        values, units = [], set()
-        for number, cell, reading in self.entries:
-            value = reading.values.get(self.mark)
-            if value is None and empty_is_zero and is_missing(cell):
-                value = Decimal(0)
-            if value is None or abs(value) > _LARGEST:
-                raise InputError(self.at(number, _problem(cell)))
-            if value and reading.unit not in units:
-                units.add(reading.unit)
-                if len(units - {""}) > 1 or {"%", ""} <= units:
-                    raise InputError(self.at(number, f"{str(cell)!r} has another unit than the cells above it"))
-            values.append(_plain(value))
+    def obstacles(self, empty_is_zero: bool) -> Iterator[tuple[int, Cell, str]]:
+        """Each cell that cannot be summed: its row, its text, and what is wrong with it."""
+        usual = None
+        for number, cell, (values, unit, _) in self.entries:
+            if not values or any(abs(value) > _LARGEST for value in values.values()):
+                if not (empty_is_zero and is_missing(cell)):
+                    yield number, cell, _problem(cell)
+            elif any(values.values()):
+                usual = unit if usual is None or (not usual and unit != "%") else usual
+                if unit != usual and (unit or usual == "%"):
+                    yield number, cell, f"{str(cell)!r} has another unit than the cells above it"
+
+    def values(self, notes: list[str]) -> list[int | float]:
+        """The numbers of a column without obstacles."""
+        values = [_plain(reading.values.get(self.mark, Decimal(0))) for _, _, reading in self.entries]
+        units = {reading.unit for _, _, reading in self.entries}
         if "%" in units:
             notes.append(f"the percentages in {self.name!r} were read as fractions: 10% is 0.1")
         if len(values) > 1 and not any(values):
@@ -65,10 +69,14 @@ class Column(NamedTuple):
 
     def bound(self, limit: Any, mark_is_given: bool) -> Any:
         """A limit or a lower bound on the sum, which may be written as the cells are."""
+        values, unit, is_dash = interpret(str(limit).strip())
+        units = {reading.unit for _, _, reading in self.entries} - {""}
+        bare = min(values.values(), default=0) if "%" in units and not unit else 0
+        if bare > 1 and any(0 < share <= bare / 100 for share in self.rough()):
+            start = f"the cells of {self.name!r} are percentages, so the limit {limit} is unclear"
+            raise InputError(f"{start}; write {bare:f}% or {bare * 100:f}%")
         if not isinstance(limit, str):
             return limit
-        values, unit, is_dash = interpret(limit.strip())
-        units = {reading.unit for _, _, reading in self.entries} - {""}
         if unit == "%" and unit not in units:
             raise InputError(f"the limit on {self.name!r} must be an amount, as its cells are, not {limit}")
         if self.mark == "." and any("$" in each for each in units) and re.match(r"0*,\d{3}|0\d", limit):
@@ -109,15 +117,44 @@ def replace_texts(rows: Sequence[Row], names: Mapping[int, str], read_as: Sequen
     return [f"{text!r} was read as {number} ({counted(counts[folded(text)], 'cell')})" for text, number in read_as]
 
 
+def _is_formula(cell: Cell) -> bool:
+    return isinstance(cell, Uncalculated) or bool(re.match(r'=[^"]', str(cell)))
+
+
 def _problem(cell: Cell) -> str:
-    advice = f"{option('empty', 'zero')} reads such cells as 0, and {option('empty', 'skip')} leaves their rows out"
-    if isinstance(cell, Uncalculated) or re.match(r'=[^"]', str(cell)):
+    if _is_formula(cell):
         return "the formula was never calculated; open the file in a spreadsheet, recalculate it and save it"
     if is_missing(cell):
-        return f"{cell!r} is not a number; {advice}" if cell else f"the cell is empty; {advice}"
+        return f"{cell!r} is not a number" if cell else "the cell is empty"
     if re.fullmatch(r"#[A-Z/0]+[!?]|Err:\d+", str(cell)):
         return f"the formula ends in the error {cell}"
     return f"{str(cell)[:40]!r} is not a number that can be used"
+
+
+def obstacles(columns: Iterable[Column], empty_is_zero: bool) -> list[str]:
+    """The first cell that cannot be summed, each such text with its count, and the options that settle them."""
+    found = [(column, *obstacle) for column in columns for obstacle in column.obstacles(empty_is_zero)]
+    parts = [column.at(number, problem) for column, number, _, problem in found[:1]]
+    if any(is_missing(cell) for _, _, cell, _ in found):
+        zero, skip = option("empty", "zero"), option("empty", "skip")
+        parts.append(f"{zero} reads empty cells as 0, and {skip} leaves their rows out")
+    places: dict[str, dict[str, list[int]]] = {}
+    for column, number, cell, _ in found if len(found) > 1 else ():
+        text = "no result" if _is_formula(cell) else repr(str(cell)[:40]) if cell != "" else "nothing"
+        places.setdefault(column.name, {}).setdefault(text, []).append(number)
+    for name, texts in places.items():
+        counts = [
+            f"{text} in {counted(len(rows), 'cell')} (row {rows[0]}{', ...' * (len(rows) > 1)})"
+            for text, rows in texts.items()
+        ]
+        more = f" and {len(counts) - _MOST_LISTED:,} more texts" * (len(counts) > _MOST_LISTED)
+        parts.append(f"in all, {name!r} has {', '.join(counts[:_MOST_LISTED])}{more}")
+    if worded := {(n, str(cell)) for _, n, cell, _ in found if not is_missing(cell) and not _is_formula(cell)}:
+        keys = list({folded(text): text for _, text in sorted(worded)}.values())
+        parts.append(f"give each text a number with {blanks('read_as', keys[:_MOST_LISTED])}")
+        if len(numbers := sorted({number for number, _ in worded})) <= _MOST_LISTED:
+            parts[-1] += f", or leave the rows out with {option('skip_rows', ','.join(map(str, numbers)))}"
+    return parts
 
 
 def _plain(value: Decimal) -> int | float:

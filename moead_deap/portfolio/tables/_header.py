@@ -2,15 +2,17 @@
 
 import itertools
 import re
+import string
 from collections.abc import Collection, Iterator, Sequence
 
 from ...errors import InputError, unknown
 from ...knapsack.formats.unsupported import READ
-from ._cells import Row, Sheet, TooLarge, Uncalculated, folded, listed
+from ._cells import MAX_COLUMNS, Row, Sheet, TooLarge, Uncalculated, folded, listed
 from ._numbers import Cell, interpret, is_missing, is_number
 from ._spelling import option
 
 _HEADER_WITHIN, _MOST_LINES = 100, 3  # rows that are not empty
+_LETTERS = [first + last for first in ("", *string.ascii_uppercase) for last in string.ascii_uppercase]
 _YEAR = re.compile(r"(19|20)\d\d")
 _THOUSANDS = re.compile(r"\D*000\D*")
 _SCALE = re.compile(r"\D*\d+ ?([-–/]|\.\.|to) ?\d+\D*|\D+\d+\D*")  # 1-5, Q3, m2
@@ -26,11 +28,15 @@ class Header:
     def __init__(self, lines: Sequence[Row], main: int = -1) -> None:
         self.lines, self.row = lines, lines[main][0]
         self.width = max(len(cells) for _, cells in lines)
-        own = [[str(cell) for cell in cells] + [""] * (self.width - len(cells)) for _, cells in lines]
+        own = [
+            [re.sub(r"\s*\n\s*", " ", str(cell)) for cell in cells] + [""] * (self.width - len(cells))
+            for _, cells in lines
+        ]
         self._stacks = [[text for text in stack if text] for stack in _stacks(own)]
         texts = [text if own[main].count(text) == 1 else "" for text in own[main]]
         self.names = [text or " ".join(stack) for text, stack in zip(texts, self._stacks, strict=True)]
         self._main = own[main]
+        self.lettered: dict[str, int] = {}  # the columns that were asked for by letter
 
     def spellings(self, column: int) -> list[str]:
         stack = self._stacks[column]
@@ -54,15 +60,26 @@ class Header:
         found = {k: text for k, text in spelled if folded(text) == folded(name)}
         found = {k: text for k, text in found.items() if text == self._stacks[k][-1] == self._main[k]} or found
         found = {k: text for k, text in found.items() if text == name} or found
+        if not found and (k := _by_letter(name)) < self.width:
+            twinned = not self.names[k] or list(map(folded, self._main)).count(folded(self.names[k])) > 1
+            found = {k: f"{self.names[k]} ({name})".lstrip() if twinned else self.names[k]}
+            self.lettered[name] = k
         if not found:
             raise InputError(f"row {self.row}: {unknown('column', name, filter(None, self.names))}")
         if len(found) > 1:
             first, second, *_ = found
             full = [" ".join(self._stacks[k]) for k in found]
-            advice = f"; write one of {listed(full)}" * (len(set(map(folded, full))) == len(full))
+            if len(set(map(folded, full))) < len(full):
+                full = [_LETTERS[k] for k in found if k < len(_LETTERS)]
+            advice = f"; write one of {listed(full)}"
             raise InputError(f"row {self.row}: columns {first + 1} and {second + 1} are both {name!r}{advice}")
         ((column, self.names[column]),) = found.items()
         return column
+
+
+def _by_letter(name: str) -> int:
+    """The column of this letter in a spreadsheet; for another text, one that no table has."""
+    return _LETTERS.index(name) if name in _LETTERS else MAX_COLUMNS
 
 
 def _stacks(lines: list[list[str]]) -> Iterator[list[str]]:
@@ -92,6 +109,8 @@ def find_header(
         try:
             for lines in _candidates(sheet, top):
                 found = set(map(folded, lines[0][1])) if len(lines) == 1 else Header(lines).keys()
+                if len(top) > 1 and any(map(is_amount, lines[-1][1])):  # an item may be called as a column's letter is
+                    found -= {folded(name) for name in wanted if _by_letter(name) < len(lines[-1][1])}
                 merit = len(keys & found), -len(lines), sum(cell != "" for cell in lines[0][1])
                 seen.append((merit, sheet, top, lines))
                 if keys and keys <= found:
@@ -104,6 +123,16 @@ def find_header(
     if best is None:
         raise InputError("the file is empty")
     (matches, *_), sheet, top, lines = best
+    first, *others = lines[0][1]
+    if (
+        folded(first) in keys
+        and others
+        and all(map(is_amount, others))
+        and len(top[0][1]) > len(others)
+        and top[0] != lines[0]
+    ):
+        advice = "a table needs an item in each row, so transpose it (in a spreadsheet: Paste Special, Transpose)"
+        raise InputError(f"{first!r} starts row {lines[0][0]}, so the items seem to stand in columns; {advice}")
     _check(Header(lines), wanted, matches)
     holders = [entry[1].name for entry in seen if entry[0][0] == matches and entry[1].name is not None]
     if len(holders) > 1:
@@ -139,7 +168,7 @@ def _check(header: Header, wanted: Sequence[str], matches: int) -> None:
     if not matches and all(is_number(word) for name in names[1:] or names for word in name.split()):
         raise NoHeader(f"no row has the column {wanted[0]!r}; a table needs a header, and {READ}")
     for name in wanted:
-        if folded(name) not in keys:
+        if folded(name) not in keys and _by_letter(name) >= header.width:
             kind = InputError if matches else NoHeader
             raise kind(f"row {header.row}: {unknown('column', name, names)}")
 
@@ -149,6 +178,7 @@ def _extended(lines: list[Row], rows: list[Row], keys: set[str], values: Collect
     first, header = rows.index(lines[0]), Header(lines)
     end = main = first + len(lines)
     used = [k for k in range(header.width) if not keys.isdisjoint(map(folded, header.spellings(k)))]
+    used = used or list(range(1, header.width))  # all go by letter
     while end < min(len(rows) - 1, main + _MOST_LINES) and _is_subheading(rows[end][1], rows[end + 1][1], used):
         line = rows[end][1]
         words = {k: line[k] for k in used if k < len(line) and line[k] != "" and not is_number(line[k])}

@@ -46,6 +46,7 @@ _FILLING = (
 )
 _FILLER = frozenset(_FILLING.split())
 _WORD = re.compile(r"[^\s\d!-/:-@\[-`{-~–—…€£«»“”’、。]+")
+_CODE = re.compile(r"^[A-Z]+\d+[A-Z]*$")  # such as a ticker, whose letters are no word
 _UNSPACED = re.compile("|".join(sorted((word for word in _KINDS if word[1:] and word >= "\u2e80"), key=len)[::-1]))
 _CARRIED = re.compile(r"^(balance )?(carried|brought) forward$", re.IGNORECASE)
 _SUBTOTAL = re.compile(rf"\b(sub|sous|grand)[- ]?tota(ls?|le|al)\b|\b({_SUBTOTALS.replace(' ', '|')})\b|小[计計]")
@@ -68,7 +69,7 @@ def subject_of(text: str) -> str:
 
 
 def label_of(text: str, header_words: Collection[str]) -> Label:
-    words = words_of(text)
+    words = words_of(_CODE.sub("code", text))
     known = [word for word in words if word in _KINDS]
     if _CARRIED.search(text):
         return Label(SUM, alone=True, sure=True)

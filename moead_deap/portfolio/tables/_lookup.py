@@ -3,7 +3,7 @@
 import collections
 import functools
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from ..._io.text import counted
@@ -12,9 +12,14 @@ from ._cells import Row, folded
 from ._spelling import option
 
 _BLANK = re.compile(r"[-–—−\s]*|#?n/a", re.IGNORECASE)
+_JOINING = re.compile(r"[&+,]| \w{1,3} ")  # a sign or a short word, such as "and" in any language
 _NOBODY = ("none", "no", "na", "nan", "null", "nil", "0")
 _WHOLE = re.compile(r"([0-9]+|[1-9][0-9]{0,2}(?:,[0-9]{3})+)(?:\.0+)?")
 _ID_HEADER = re.compile(r"(.*[\W_])?(id|no|nr|number|code|key|ref)\.?|#|(item|project|task|player)id")
+
+
+class LeftOut(InputError):
+    """The rows that a rule names are in the table, but are no items."""
 
 
 class Cells(NamedTuple):
@@ -91,7 +96,7 @@ class Lookup:
                 raise InputError(f"unknown item {text!r}; did you mean {f'{header}:{text}'!r}?")
         header, colon, rest = text.partition(":")
         if colon and any(_key(rest) in map(_key, self._texts(column)) for column in range(len(self.cells.headers))):
-            raise unknown("column", header, filter(None, self.cells.headers))
+            return self.group(self.cells.column(header), rest.strip())
         raise self._missing(text, self.cells.name_column)
 
     def column_and_text(self, subject: str) -> tuple[int, str | None]:
@@ -100,7 +105,8 @@ class Lookup:
             return self.cells.column(subject), None
         if split := self._split(subject):
             return split
-        raise unknown("column", subject.partition(":")[0], filter(None, self.cells.headers))
+        header, colon, text = subject.partition(":")
+        return self.cells.column(header), text.strip() if colon else None
 
     def group(self, column: int, text: str) -> list[int]:
         """The rows whose cell is `text` or, unless that is in quotation marks, lists it."""
@@ -110,7 +116,9 @@ class Lookup:
         else:
             whole = {cell for cell in set(texts) if _key(cell) in (wanted, _key(text))}
         lists = {cell for cell in set(texts) if _key(text) in map(_key, _parts(cell))}
+        self._note_joined(column, {wanted})
         if not whole and not lists:
+            self._refuse_left_out(text, column)
             choices = dict.fromkeys(entry for cell in texts if cell for entry in (cell, *_parts(cell)))
             raise InputError(f"column {header!r}: {unknown('group', text, choices)}")
         if listing := [cell for cell in texts if cell in lists]:
@@ -134,6 +142,7 @@ class Lookup:
             blank += not keys
             for key in keys:
                 groups[spellings[key]].append(item)
+        self._note_joined(column, spellings)
         if blank:
             self.notes.append(f"an empty cell in {header!r} is in no group ({counted(blank, 'row')})")
         if lists:
@@ -160,6 +169,23 @@ class Lookup:
             more = f", as do {counted(len(own) - 1, 'more row')}" * (len(own) > 1)
             self.notes.append(f"row {own[0]} names itself in {header!r}{more}; that was ignored")
         return found
+
+    def _note_joined(self, column: int, groups: Collection[str]) -> None:
+        """Of the cells that name one of these groups and another, as "1 and 2" does, but count in neither."""
+        texts = collections.Counter(self._texts(column))
+        known = set(map(_key, texts))
+        for text in texts:
+            parts = [_key(part) for part in _JOINING.split(text)]
+            if not _parts(text) and len(parts) > 1 and known.issuperset(parts) and any(p in groups for p in parts):
+                start = (
+                    f"{text!r} in {self.cells.headers[column]!r} is a group of its own ({counted(texts[text], 'row')})"
+                )
+                self.notes.append(f"{start}; written as {'/'.join(parts)!r}, it counts in each")
+
+    def _refuse_left_out(self, text: str, column: int) -> None:
+        for number, cells in self.cells.below:
+            if text.strip() and column < len(cells) and _key(str(cells[column])) == _key(text):
+                raise LeftOut(f"{text!r} is in row {number}, which was left out and is no item")
 
     def _texts(self, column: int) -> list[str]:
         return [str(cells[column]) for _, cells in self.cells.rows]
@@ -214,9 +240,7 @@ class Lookup:
             return InputError(
                 f"unknown item {text!r}; no column names the items, so say which does ({option('names')})"
             )
-        for number, cells in self.cells.below:
-            if text.strip() and column < len(cells) and _key(str(cells[column])) == _key(text):
-                return InputError(f"{text!r} is in row {number}, which was left out and is no item")
+        self._refuse_left_out(text, column)
         choices = self.names if column == self.cells.name_column else filter(None, self._texts(column))
         return unknown("item", text, choices)
 

@@ -9,7 +9,7 @@ from ._numbers import is_number
 from ._spelling import option
 
 _NAME = (
-    "name|item|project|title|initiative|task|feature|product|player|proposal|option|candidate|activity|investment"
+    "name|item|project|title|initiative|task|feature|product|player|proposal|option|candidate|activity|investment|part"
     "|projekt|projet|proyecto|projeto|progetto|nom|nombre|nome|naam|namn|navn|nazwa|bezeichnung|maßnahme|titel"
     "|проект|название|наименование|项目|名称|名前"
 )
@@ -50,9 +50,9 @@ def _merit(header: str, cells: Sequence[object]) -> float | None:
     return merit - 0.3 * (sum(map(len, words)) > 60 * len(words))
 
 
-def distinct_names(rows: Sequence[Row], column: int) -> list[str]:
+def distinct_names(rows: Sequence[Row], columns: Sequence[int]) -> list[str]:
     """Names that tell the items apart: an empty or repeated one gets its row number."""
-    names = [str(cells[column]) for _, cells in rows]
+    names = [", ".join(str(cells[k]) for k in columns if cells[k] != "") for _, cells in rows]
     counts = collections.Counter(names)
     return [
         name if name and counts[name] == 1 else f"{name} (row {number})".lstrip()

@@ -13,7 +13,7 @@ from ...errors import InputError
 from ...knapsack.formats import Source
 from ...knapsack.instance import Instance
 from ...knapsack.rules import Rule
-from ._lookup import Cells, Lookup
+from ._lookup import Cells, LeftOut, Lookup
 from ._spelling import as_flags, option
 
 _RANGE = re.compile(r"\s*([0-9]{0,15})\s*(\.\.)?\s*([0-9]{0,15})\s*")
@@ -76,6 +76,12 @@ def with_rules(source: Source, stated: Sequence[Stated], cells: Cells | None = N
         try:
             getattr(reader, given.kind.replace("-", "_"))(given)
         except InputError as error:
+            only_forbids = given.kind in ("exclude", "limit-per") or (
+                given.kind == "per" and re.match(r"\s*(0\b|\.\.)", given.value)
+            )
+            if isinstance(error, LeftOut) and only_forbids:
+                reader.meanings.append((str(given), f"nothing, since {error}"))
+                continue
             raise InputError(f"{given}: {error}") from None
     instance = Instance(
         old.profits,

@@ -22,12 +22,20 @@ def sheets(path: PathLike, encoding: str | None) -> list[Sheet]:
     separators = ",;\t|"
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         separators, text = declared[1], text[declared.end() - 1 :]
+    if re.match(r"META\s*key;value", text, re.IGNORECASE):
+        separators, text = ";", _pabulib_projects(text)
     found = []
     for mark in separators:
         lengths: dict[int, int] = {}
         rows = filled(_split(text, mark, lengths))
         found.append(Sheet(f"CSV, separated by {mark!r}", rows, None, mark, notes, lengths))
     return found
+
+
+def _pabulib_projects(text: str) -> str:
+    """The section PROJECTS, with its rows under the same numbers."""
+    above, *rest = re.split(r"(?im)^PROJECTS;*$", text, maxsplit=1)
+    return "\n" * above.count("\n") + re.split(r"(?im)^VOTES;*$", "".join(rest), maxsplit=1)[0]
 
 
 def _split(text: str, separator: str, lengths: dict[int, int]) -> Iterator[Row]:

@@ -63,5 +63,5 @@ def _size(cell: Cell) -> float:
 
 def _is_for_words(name: str, rows: list[Row], column: int) -> bool:
     """Whether a number is out of place in this column: by its header, or by the first of its cells."""
-    cells = [cells[column] for _, cells in rows[:200] if cells[column] != ""]
+    cells = [cells[column] for _, cells in rows if cells[column] != ""][:200]
     return bool(_FOR_WORDS.search(folded(name))) or 2 * sum(map(is_number, cells)) <= len(cells)

@@ -2,7 +2,8 @@
 
 import contextlib
 import contextvars
-from collections.abc import Iterator
+import shlex
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 _AS_FLAGS = contextvars.ContextVar("as_flags", default=False)
@@ -26,6 +27,13 @@ def option(keyword: str, value: Any = None, key: str = "") -> str:
     if value is None:
         return f"{keyword}="
     return f"{keyword}={{{_literal(key)}: {_literal(value)}}}" if key else f"{keyword}={_literal(value)}"
+
+
+def blanks(keyword: str, keys: Sequence[str]) -> str:
+    """An option for the user to fill in: `read_as={"a": NUMBER, "b": NUMBER}`, or a flag for each key."""
+    if _AS_FLAGS.get():
+        return " ".join(option(keyword, shlex.quote(f"{key}=NUMBER")) for key in keys)
+    return f"{keyword}={{{', '.join(f'{_literal(key)}: NUMBER' for key in keys)}}}"
 
 
 def _literal(value: Any) -> str:

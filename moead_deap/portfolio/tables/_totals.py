@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import InputError
 from ._arithmetic import group_heads
 from ._body import Body
 from ._cells import rows_that
@@ -21,29 +20,29 @@ _LEAVE, _ASK, _MENTION = "leave", "ask", "mention"
 _Verdict = tuple[str, str] | None  # what to do with a row, and why
 
 
-def without_summaries(body: Body, clues: Clues) -> tuple[set[int], list[str]]:
-    """The numbers of the rows that are items, and notes on the others and on those in doubt."""
+def without_summaries(body: Body, clues: Clues) -> tuple[set[int], list[str], list[str]]:
+    """The numbers of the rows that may be items, notes on the others, and the question on those in doubt."""
     evidence = Evidence(body, clues)
     verdicts = collections.defaultdict(list)
     for row, verdict in _verdicts(evidence).items():
         verdicts[verdict].append((body.rows[row][0], evidence.texts[row]))
+    items, notes, questions = {number for number, _ in body.rows}, [], []
     if doubts := [(reason, rows) for (action, reason), rows in verdicts.items() if action == _ASK]:
         rows = sorted(row for _, some in doubts for row in some)
         numbers = ",".join(str(number) for number, _ in rows[:100])
-        raise InputError(
+        questions.append(
             f"{rows_that(rows, 'may be no item: it', 'may be no items: the first')} {doubts[0][0]}; "
             f"{option('skip_rows', numbers)} leaves such rows out, and {option('keep_rows')} reads them as items"
         )
-    items, notes = {number for number, _ in body.rows}, []
     for (action, reason), rows in verdicts.items():
         if action == _LEAVE:
             items -= {number for number, _ in rows}
             start = rows_that(rows, "was", "were")
             notes.append(f"{start} left out as {reason}; {option('keep_rows')} overrides that")
-        else:
+        elif action == _MENTION:
             start = rows_that(rows, "was read as an item, though it", "were read as items, though each")
             notes.append(f"{start} {reason}; {option('skip_rows')} leaves rows out")
-    return items, notes
+    return items, notes, questions
 
 
 class _Signs(NamedTuple):
@@ -146,6 +145,6 @@ def _hint(evidence: Evidence, row: int, signs: _Signs) -> _Verdict:
         return _MENTION, "is large enough for a total"
     if signs.outer and signs.holds_limit + signs.only_limited + signs.towers.any() > 1:
         return _MENTION, "looks like a budget"
-    if kind and signs.outer and (not signs.filled.all() or not evidence.texts[row] or kind == PARAMETER):
+    if kind and signs.outer and (not signs.filled.all() or not evidence.texts[row]):
         return _MENTION, "may be a summary or a parameter"
     return (_MENTION, "stands apart from the others") if signs.apart else None
