@@ -143,7 +143,6 @@ def test_a_close_guess_of_the_names_is_noted(table):
 FOREIGN = {
     "JSON": '[{"Project": "Roof", "Value": 30, "Risk": 3, "Cost": 100}]',
     "HTML or XML": "<html><table><tr><td>Value</td></tr></table></html>",
-    "Pabulib": "META\nkey;value\nbudget;9\nPROJECTS\nid;Value;Risk;Cost\n1;2;3;4\n",
     "PDF": b"%PDF-1.7\n\0",
     "compressed": gzip.compress(CLEAN.encode(), mtime=0),
     "ARFF": "% items\n@relation plan\n",

@@ -42,7 +42,7 @@ def members(instance):
 
 
 def names(instance):
-    return [rule.name for rule in instance.rules]
+    return [rule.wording or rule.name for rule in instance.rules]
 
 
 @pytest.mark.parametrize(
