@@ -1,6 +1,7 @@
 """`moead-deap`: arguments in, text out."""
 
 import atexit
+import copy
 import gc
 import sys
 from typing import Any
@@ -20,10 +21,16 @@ class _Command(typer.core.TyperCommand):
     """Refuses a second value for a flag that takes one. The parser would keep the last without a word."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        given = self.make_parser(ctx).parse_args(list(args))[2]
-        for flag in given:
-            if given.count(flag) > 1 and not (flag.multiple or getattr(flag, "is_flag", False)):
-                raise InputError(f"{flag.opts[0]} is given {given.count(flag)} times, but takes one value")
+        parser = self.make_parser(ctx)
+        flags: list[Any] = [copy.copy(flag) for flag in self.params if flag.param_type_name == "option"]
+        flags = [flag for flag in flags if not (flag.multiple or flag.is_flag)]
+        for flag in flags:
+            flag.multiple = True
+            flag.add_to_parser(parser, ctx)
+        given = parser.parse_args(list(args))[0]
+        for flag in flags:
+            if len(values := list(dict.fromkeys(given.get(flag.name, ())))) > 1:
+                raise InputError(f"{flag.opts[0]} takes one value, but is given {' and '.join(map(repr, values))}")
         return super().parse_args(ctx, args)
 
 

@@ -92,7 +92,10 @@ def test_the_flags_are_saved_and_replaced_by_subject(inspect, command):
     [
         (TEAMS, "--maximize Value --limit-per Cost=1", "as in team:cost"),
         (TEAMS, "--maximize Value --limit-per Taem:Cost=1", "did you mean 'Team'"),
-        (TEAMS, "--maximize Value --empty zero --empty skip", "--empty is given 2 times"),
+        (TEAMS, "--maximize Value --empty zero --empty skip", "--empty takes one value"),
+        ('Task,Value\nDig,1.5\nSow,"2,5"\n', "--maximize Value --decimal .", "--read-as 2,5=NUMBER"),
+        ("Task,Value\nDig,1,500\nMow,7\nSow,2,500\n", "--maximize Value", "rows 2, 4 have too many"),
+        ("Task,Value,Needs\nDig,1,X\nSow,2,Y\n", "--maximize Value --requires Needs", "also row 3 ('Y')"),
         ("Food,Fat\nNut,30%\nEgg,8%\n", "--maximize Fat --at-least Fat=35", "write 35% or 3500%"),
         ("Task,Cost,Cost\nA,1,2\nB,3,4\n", "--maximize Cost", "write one of 'B', 'C'"),
         ("Task,Dig,Sow\nValue,1,2\nCost,3,4\n", "--maximize Value", "transpose"),
@@ -112,6 +115,8 @@ def test_a_refusal_names_its_cause(inspect, content, flags, text):
         ("Task,Cost,Cost\nA,1,2\nC,3,4\nB,9,9\n", "--maximize C", "Cost (C): total 15"),
         ("Task,Value,A\nDig,1,2\nSow,3,4\n", "--maximize A", "A: total 6"),
         (TEAMS, "--maximize Value --names Team --names Task", "Red, Paint; Red, Wire"),
+        (TEAMS, "--maximize Value --empty zero --empty zero", "5 items"),
+        (TEAMS + "Mow,Red.,7,1\n", "--maximize Value --per Team=1", "'Red', 'Red.' in 'Team' are different groups"),
         (TEAMS, "--maximize Value --limit Cost=5", "the limit on 'Cost' cannot bind"),
         (TEAMS.replace("0.3", "-0.3"), "--maximize Value --limit Cost=0.2", "'Cost' has 2 negative amounts"),
         (TEAMS + "Mow,Red & Blue,7,1\n", "--maximize Value --per Team=1", "written as 'red/blue'"),
@@ -128,7 +133,7 @@ def test_a_table_is_read_as_meant(inspect, content, flags, text):
     assert text in out
 
 
-@pytest.mark.parametrize("name", ["TOTAL4", "Rain cap", "Rate card"])
+@pytest.mark.parametrize("name", ["TOTAL4", "Rain cap", "Rate card", '"Paint\nall doors"'])
 def test_a_name_that_holds_a_word_for_a_summary_raises_no_alarm(table, name):
     source = table(PLAIN.replace("Paint", name))
     assert (source.instance.items, source.notes) == (3, ())

@@ -253,7 +253,14 @@ class _Table:
                 limits[place] = float(columns[place].bound(limit, bool(self.request.decimal)))
         texts = [k for k in sorted(others) if k not in numeric[1:] and (k not in numeric or k < self.used[0])]
         return Clues(
-            self.header.names, self._name_column(found.rows)[0], texts, amounts, limits, self.sheet.summing, kept
+            self.header.names,
+            self._name_column(found.rows)[0],
+            texts,
+            amounts,
+            limits,
+            self.sheet.summing,
+            kept,
+            bool(self.sheet.separator),
         )
 
     def _name_column(self, rows: list[Row]) -> tuple[int | None, list[str]]:

@@ -49,7 +49,7 @@ class Column(NamedTuple):
         """Each cell that cannot be summed: its row, its text, and what is wrong with it."""
         usual = None
         for number, cell, (values, unit, _) in self.entries:
-            if not values or any(abs(value) > _LARGEST for value in values.values()):
+            if self.mark not in values or abs(values[self.mark]) > _LARGEST:
                 if not (empty_is_zero and is_missing(cell)):
                     yield number, cell, _problem(cell)
             elif any(values.values()):

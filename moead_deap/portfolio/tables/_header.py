@@ -123,16 +123,11 @@ def find_header(
     if best is None:
         raise InputError("the file is empty")
     (matches, *_), sheet, top, lines = best
-    first, *others = lines[0][1]
-    if (
-        folded(first) in keys
-        and others
-        and all(map(is_amount, others))
-        and len(top[0][1]) > len(others)
-        and top[0] != lines[0]
-    ):
+    number, (first, *others) = lines[0]
+    is_headed = any(k < number and len(cells) > len(others) for k, cells in top)
+    if folded(first) in keys and is_headed and 2 * sum(map(is_amount, others)) > len(others):
         advice = "a table needs an item in each row, so transpose it (in a spreadsheet: Paste Special, Transpose)"
-        raise InputError(f"{first!r} starts row {lines[0][0]}, so the items seem to stand in columns; {advice}")
+        raise InputError(f"{first!r} starts row {number}, so the items seem to stand in columns; {advice}")
     _check(Header(lines), wanted, matches)
     holders = [entry[1].name for entry in seen if entry[0][0] == matches and entry[1].name is not None]
     if len(holders) > 1:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ..._io.text import counted
 from ...errors import InputError, unknown
-from ._cells import Row, folded
+from ._cells import Row, folded, listed, rows_that
 from ._spelling import option
 
 _BLANK = re.compile(r"[-–—−\s]*|#?n/a", re.IGNORECASE)
@@ -85,8 +85,10 @@ class Lookup:
 
     def items(self, text: str) -> list[int]:
         """The item of this name, or else the rows of `COL:TEXT`."""
-        if found := self._by_name.find(text):
-            return [self._only(text, found)]
+        if len(found := self._by_name.find(text)) > 1:
+            raise self._ambiguous(text, found)
+        if found:
+            return found
         if self._cells is None:
             raise InputError(f"unknown item {text!r}; here the items go by number, from 1 to {len(self.names)}")
         if split := self._split(text):
@@ -118,9 +120,8 @@ class Lookup:
         lists = {cell for cell in set(texts) if _key(text) in map(_key, _parts(cell))}
         self._note_joined(column, {wanted})
         if not whole and not lists:
-            self._refuse_left_out(text, column)
             choices = dict.fromkeys(entry for cell in texts if cell for entry in (cell, *_parts(cell)))
-            raise InputError(f"column {header!r}: {unknown('group', text, choices)}")
+            raise self._left_out(text, column) or InputError(f"column {header!r}: {unknown('group', text, choices)}")
         if listing := [cell for cell in texts if cell in lists]:
             rows = counted(len(listing), "row")
             self.notes.append(f"{header}:{text} takes the cells that list it, such as {listing[0]!r} ({rows})")
@@ -143,6 +144,10 @@ class Lookup:
             for key in keys:
                 groups[spellings[key]].append(item)
         self._note_joined(column, spellings)
+        alike = collections.defaultdict(list)
+        for name in groups:
+            alike[folded(name).strip(" .,;:*'\"")].append(name)
+        self.notes += [f"{listed(names)} in {header!r} are different groups" for names in alike.values() if names[1:]]
         if blank:
             self.notes.append(f"an empty cell in {header!r} is in no group ({counted(blank, 'row')})")
         if lists:
@@ -156,15 +161,22 @@ class Lookup:
         if target != self.cells.name_column or target is None:
             by = "their place in the table, from 1" if target is None else repr(self.cells.headers[target])
             self.notes.append(f"the column {header!r} was read as naming items by {by}")
-        found, own = {}, []
+        found, own, faults = {}, [], []
         for item, text in enumerate(texts):
-            try:
-                named = [self._one(entry, index, target) for entry in _entries(text, index)]
-            except InputError as error:
-                raise InputError(f"row {self.cells.rows[item][0]}: {error}") from None
+            named = []
+            for entry in _entries(text, index):
+                if len(matches := index.find(entry)) == 1:
+                    named += matches
+                else:
+                    faults.append((self.cells.rows[item][0], entry, matches))
             own += [self.cells.rows[item][0]] * (item in named)
             if others := [other for other in dict.fromkeys(named) if other != item]:
                 found[item] = others
+        if faults:
+            (number, entry, matches), *rest = faults
+            error = self._ambiguous(entry, matches) if matches else self._missing(entry, target)
+            more = rows_that([fault[:2] for fault in rest], "names", "name") if rest else ""
+            raise InputError(f"row {number}: {error}" + f"; also {more} no single item" * bool(rest))
         if own:
             more = f", as do {counted(len(own) - 1, 'more row')}" * (len(own) > 1)
             self.notes.append(f"row {own[0]} names itself in {header!r}{more}; that was ignored")
@@ -182,10 +194,11 @@ class Lookup:
                 )
                 self.notes.append(f"{start}; written as {'/'.join(parts)!r}, it counts in each")
 
-    def _refuse_left_out(self, text: str, column: int) -> None:
+    def _left_out(self, text: str, column: int) -> LeftOut | None:
         for number, cells in self.cells.below:
             if text.strip() and column < len(cells) and _key(str(cells[column])) == _key(text):
-                raise LeftOut(f"{text!r} is in row {number}, which was left out and is no item")
+                return LeftOut(f"{text!r} is in row {number}, which was left out and is no item")
+        return None
 
     def _texts(self, column: int) -> list[str]:
         return [str(cells[column]) for _, cells in self.cells.rows]
@@ -224,23 +237,17 @@ class Lookup:
             raise InputError(f"the items may be named by {first!r} or by {second!r}; say which ({option('names')})")
         return best[0]
 
-    def _one(self, text: str, index: _Index, column: int | None) -> int:
-        if found := index.find(text):
-            return self._only(text, found)
-        raise self._missing(text, column)
-
-    def _only(self, text: str, found: list[int]) -> int:
-        if len(found) > 1:
-            choices = " or ".join(repr(self.names[item]) for item in found[:4]) + " or ..." * (len(found) > 4)
-            raise InputError(f"{text!r} names {len(found)} items; write {choices}")
-        return found[0]
+    def _ambiguous(self, text: str, found: list[int]) -> InputError:
+        choices = " or ".join(repr(self.names[item]) for item in found[:4]) + " or ..." * (len(found) > 4)
+        return InputError(f"{text!r} names {len(found)} items; write {choices}")
 
     def _missing(self, text: str, column: int | None) -> InputError:
         if column is None:
             return InputError(
                 f"unknown item {text!r}; no column names the items, so say which does ({option('names')})"
             )
-        self._refuse_left_out(text, column)
+        if left_out := self._left_out(text, column):
+            return left_out
         choices = self.names if column == self.cells.name_column else filter(None, self._texts(column))
         return unknown("item", text, choices)
 

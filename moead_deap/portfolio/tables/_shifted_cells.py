@@ -16,9 +16,9 @@ _FOR_WORDS = re.compile(r"\b(notes?|comments?|remarks?|description|bemerkung|kom
 def check_shifted_cells(rows: list[Row], sheet: Sheet, header: Header, used: Sequence[int]) -> list[str]:
     """Refuse a row whose cells are shifted, and give a note on those whose cells may be."""
     advice = f"a cell that holds {sheet.separator!r} needs quotation marks"
-    for number, cells in rows:
-        if len(cells) > header.width:
-            raise InputError(f"row {number} has {len(cells)} cells, but the header has {header.width}; {advice}")
+    if long := [(number, len(cells)) for number, cells in rows if len(cells) > header.width]:
+        start = f"row {long[0][0]} has {long[0][1]} cells, but the header has {header.width}; {advice}"
+        raise InputError(start + ("; " + rows_that([(k, "") for k, _ in long], "", "have too many")) * (len(long) > 1))
     if not rows or header.width - 1 in used:
         return []
     # What remains is a row whose last cell was empty, and so had room to shift.
@@ -26,7 +26,7 @@ def check_shifted_cells(rows: list[Row], sheet: Sheet, header: Header, used: Seq
     roomy = [cells for _, cells in rows if cells[-1] == ""]
     sizes = {k: sorted(filter(None, (_size(cells[k]) for cells in roomy[:200]))) or [0] for k in used}
     wordy = [k for k in range(used[-1] + 1, header.width) if _is_for_words(header.names[k], rows, k)]
-    doubts, alone = [], len(rows) - len(roomy) == 1
+    doubts, shifted, alone = [], [], len(rows) - len(roomy) == 1
     for number, cells in rows:
         strays = [k for k in wordy if is_number(cells[k]) and re.search(r"\d", str(cells[k]))]  # a dash is none
         longer = sheet.lengths[number] > usual
@@ -44,10 +44,14 @@ def check_shifted_cells(rows: list[Row], sheet: Sheet, header: Header, used: Seq
         if (splits and (longer or misplaced or (dwarfed and alone))) or (longer and strays):
             k = [*strays, -1][0]
             sign = "more cells than the header" if longer else f"{cells[k]} under {header.names[k]!r}"
-            keep = option("keep_rows", number)
-            raise InputError(f"row {number} has {sign}; {advice}, as 1,200 does; if it is right, {keep}")
-        if misplaced or dwarfed:
+            shifted.append((number, sign))
+        elif misplaced or dwarfed:
             doubts.append((number, ""))
+    if shifted:
+        keep = option(
+            "keep_rows", ",".join(str(number) for number, _ in shifted[:100]) if shifted[1:] else shifted[0][0]
+        )
+        raise InputError(f"row {shifted[0][0]} has {shifted[0][1]}; {advice}, as 1,200 does; if it is right, {keep}")
     return [f"the cells of {rows_that(doubts, 'may', 'may')} have slipped to the right; {advice}"] if doubts else []
 
 

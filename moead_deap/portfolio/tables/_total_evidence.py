@@ -25,6 +25,7 @@ class Clues(NamedTuple):
     limits: Mapping[int, float]  # by column of the amounts
     summing: Collection[int]  # the numbers of the rows whose formulas sum up others
     kept: Collection[int]  # the numbers of the rows that the user calls items
+    is_text: bool  # so that rows go by their lines, of which a cell may take several
 
 
 class _Finding(NamedTuple):

@@ -93,7 +93,10 @@ def _verdicts(evidence: Evidence) -> dict[int, tuple[str, str]]:
 
 def _apart(evidence: Evidence, rest: list[int]) -> set[int]:
     """A few rows that a gap sets off from one long block of items, or that follow its total."""
-    numbers = evidence.numbers
+    breaks = (evidence.clues.is_text * "".join(map(str, cells)).count("\n") for _, cells in evidence.body.rows)
+    numbers = [
+        number - extra for number, extra in zip(evidence.numbers, itertools.accumulate(breaks, initial=0), strict=False)
+    ]
     cuts = [place for place, (a, b) in enumerate(itertools.pairwise(rest), 1) if numbers[b] > numbers[a] + 1]
     main = max((rest[a:b] for a, b in itertools.pairwise([0, *cuts, len(rest)])), key=len)
     if len(rest) - len(main) > min(FOOTER, len(main) / 2) or any(evidence.body.sections[k] for k in main[:1]):
