@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._whole import whole_limit, whole_row
+from . import exact
+from ._whole import inequality
 from .rules import Rule
 
 FREE = -1
@@ -57,6 +58,11 @@ class System(NamedTuple):
         rows, limits, sources = (np.cumsum(wanted) - 1)[self.rows[kept]], self.limits[wanted], self.sources[wanted]
         return System(rows, self.items[kept], self.amounts[kept], limits, sources, self.fixed, self.rounded)
 
+    def with_fixed(self, fixed: np.ndarray) -> "System":
+        """With more items fixed."""
+        limits, free = self.limits - self.by_row(self.amounts * (fixed[self.items] == 1)), fixed[self.items] == FREE
+        return System(self.rows[free], self.items[free], self.amounts[free], limits, self.sources, fixed, self.rounded)
+
     def simplified(self) -> "System":
         """The same solutions, if there are any, with forced items fixed and without rows that cannot bind."""
         system = self
@@ -69,36 +75,54 @@ class System(NamedTuple):
                 return system
             fixed = system.fixed.copy()
             fixed[items[forced]] = amounts[forced] < 0
-            limits, free = system.limits - system.by_row(amounts * (fixed[items] == 1)), fixed[items] == FREE
-            system = System(rows[free], items[free], amounts[free], limits, system.sources, fixed, system.rounded)
+            system = system.with_fixed(fixed)
 
 
-def system_of(weights: np.ndarray, capacities: np.ndarray, rules: Sequence[Rule]) -> System:
-    items, amounts, limits, sources, rounded = [np.arange(0)], [np.arange(0)], [], [], False
-    for source, where, row, bound in _rows(weights, capacities, rules):
-        whole, scale = whole_row(row, np.ceil)
-        limit = whole_limit(bound, row, whole, scale)
+def system_of(weights: np.ndarray, capacities: np.ndarray, rules: Sequence[Rule], *, wide: bool = False) -> System:
+    """In 64 bits, or if `wide` in Python's ints, which are never rounded."""
+    kind = object if wide else np.int64
+    items, amounts, limits, sources, rounded = [np.arange(0)], [np.zeros(0, dtype=kind)], [], [], False
+    for source, where, row, bound, sign in _rows(weights, capacities, rules):
+        whole, limit, is_rounded = inequality(row, bound, sign, wide=wide)
         if limit < whole[whole > 0].sum():
-            step = max(int(np.gcd.reduce(whole)), 1)
+            step = max(abs(int(np.gcd.reduce(whole, initial=0))), 1)
             items.append(where[whole != 0])
             amounts.append(whole[whole != 0] // step)
             limits.append(limit // step)
             sources.append(source)
-            rounded |= isinstance(scale, float)
+            rounded |= is_rounded
     rows = np.repeat(np.arange(len(limits)), list(map(len, items[1:])))
-    by_row = np.array(limits, dtype=np.int64), np.array(sources, dtype=np.int64)
+    by_row = np.array(limits, dtype=kind), np.array(sources, dtype=np.int64)
     return System(
         rows, np.concatenate(items), np.concatenate(amounts), *by_row, np.full(weights.shape[1], FREE), rounded
     )
 
 
+def model_of(system: System, sizes: Any = 1) -> tuple[Any, np.ndarray]:
+    """The rows in HiGHS, and their scales: each is divided by its largest amount, or by its size if that is more."""
+    import highspy
+
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    solver.addVars(len(system.fixed), (system.fixed == 1).astype(float), (system.fixed != 0).astype(float))
+    largest = np.maximum(np.ones(len(system.limits)), sizes)
+    np.maximum.at(largest, system.rows, np.abs(system.amounts))
+    scales = 1.0 / largest
+    amounts = system.amounts * scales[system.rows]
+    # HiGHS drops tiny amounts. The limits make up for them, so that no solution is lost.
+    limits = system.limits * scales - system.by_row(np.where(amounts > -1e-8, np.minimum(amounts, 0), 0))
+    starts, items = system.starts()[:-1].astype(np.int32), system.items.astype(np.int32)
+    solver.addRows(len(limits), np.full(len(limits), -np.inf), limits, len(amounts), starts, items, amounts)
+    return solver, scales
+
+
 def _rows(
     weights: np.ndarray, capacities: np.ndarray, rules: Sequence[Rule]
-) -> Iterator[tuple[int, np.ndarray, np.ndarray, float]]:
+) -> Iterator[tuple[int, np.ndarray, np.ndarray, float, int]]:
     for source, (row, capacity) in enumerate(zip(weights, capacities.tolist(), strict=True)):
-        yield source, np.arange(len(row)), row, capacity
+        yield source, np.arange(len(row)), row, capacity, 1
     for source, rule in enumerate(rules, len(weights)):
-        where, row = np.fromiter(rule.amounts, dtype=np.int64), np.array(list(rule.amounts.values()))
-        for sign, bound in ((1, rule.at_most), (-1, -rule.at_least)):
-            if bound < math.inf:
-                yield source, where, sign * row, bound
+        where, row = np.fromiter(rule.amounts, dtype=np.int64), exact.array(list(rule.amounts.values()))
+        for sign, bound in ((1, rule.at_most), (-1, rule.at_least)):
+            if math.isfinite(bound):
+                yield source, where, row, bound, sign

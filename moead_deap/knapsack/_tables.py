@@ -4,7 +4,8 @@ import numpy as np
 
 from .._native.blocks import Block, Constant, read_only
 from .._native.simd import in_pieces
-from ._whole import sums_as_text, whole_limit, whole_rows
+from ._whole import inequality, sums_as_text, whole_rows
+from .exact import nearest
 
 
 class Tables(Block):
@@ -14,20 +15,24 @@ class Tables(Block):
     objectives, constraints: how many rows `profits` and `weights` have.
     order: the items in the order in which the repair drops them, and `ordered_weights` their weights, a row each.
     urgency: for each item, its distance from the end of that order.
-    rounded: whether some profits had to be rounded.
+    rounded: whether some profits had to be rounded, and `profit_errors` by how much at most two sums may be off.
     spending: for each item, its weights as one number. Among equally good solutions the least sum wins.
     *_pieces: the same numbers, laid out for `fold_where`.
     """
 
     def __init__(self, profits: np.ndarray, weights: np.ndarray, capacities: np.ndarray, signs: np.ndarray) -> None:
         whole_profits, profit_scales = whole_rows(profits, np.rint)
-        whole_weights, weight_scales = whole_rows(weights, np.ceil)
-        limits = np.array(list(map(whole_limit, capacities.tolist(), weights, whole_weights, weight_scales)), np.int64)
+        self._exact_profits = profits, whole_profits, profit_scales
+        self._exact_weights = weights, *whole_rows(weights, np.ceil)
+        rows = list(map(inequality, weights, capacities.tolist()))
+        whole_weights = np.array([row[0] for row in rows], dtype=np.int64).reshape(weights.shape)
+        limits = np.array([row[1] for row in rows], dtype=np.int64)
         binding = limits < np.maximum(whole_weights, 0).sum(axis=1)
+        profits, weights, capacities = map(nearest, (profits, weights, capacities))
         order = _drop_order(profits * signs[:, None], np.maximum(weights, 0), np.abs(capacities), binding)
         kept = whole_weights[binding] if binding.any() else np.zeros_like(whole_profits[:1])
-        self._exact_profits, self._exact_weights = (whole_profits, profit_scales), (whole_weights, weight_scales)
         self.rounded = any(isinstance(scale, float) for scale in profit_scales)
+        self.profit_errors = [profits.shape[1] * isinstance(scale, float) for scale in profit_scales]
         self.spending = _spending(whole_weights[capacities < np.inf])
         arrays = dict(  # noqa: C408
             profits=whole_profits,

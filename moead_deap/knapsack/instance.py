@@ -4,13 +4,14 @@ import functools
 import hashlib
 import random
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._native.blocks import Block, read_only
 from ..errors import InputError, check_count
 from ..individuals import MAX_OBJECTIVES
+from . import exact
 from ._feasibility import any_solution
 from ._repair import RuleTables
 from ._system import System, system_of
@@ -21,14 +22,24 @@ MAX_ITEMS = 100_000
 MAX_CONSTRAINTS = 64
 
 
+class Given(NamedTuple):
+    """An instance's numbers with every digit, each as an `exact.array`."""
+
+    profits: np.ndarray
+    weights: np.ndarray
+    capacities: np.ndarray
+
+
 class Instance:
     """Choose items to maximize m sums of `profits` while k sums of `weights` stay within `capacities`.
 
     The arguments are kept as attributes, to be read only; `items`, `objectives` and `constraints` are n, m and k.
+    Where the three arrays can only hold the nearest floats, `given` has them with every digit.
 
     Args:
         profits, weights, capacities: of shapes (m, n), (k, n) and (k,). Any of them may be negative; an
             infinite capacity holds everything. Decimal fractions add up exactly: 0.1 + 0.2 fits in 0.3.
+            An int, a `Decimal` or a `Fraction` counts with all its digits, and a float as Python prints it.
         minimize: the indices of objectives to minimize instead.
         rules: further demands, each a `Rule`. If they cannot all hold, solving raises an error that names them.
         item_names, objective_names, constraint_names: by default 1..n, f1..fm and w1..wk.
@@ -51,13 +62,17 @@ class Instance:
         objective_names: Sequence[str] | None = None,
         constraint_names: Sequence[str] | None = None,
     ) -> None:
-        self.profits = _numbers("profits", profits, "(objectives, items)", 2)
-        self.objectives, self.items = self.profits.shape
-        self.capacities = _numbers("capacities", capacities, "(constraints,)", 1)
-        self.constraints = len(self.capacities)
+        profits = _numbers("profits", profits, "(objectives, items)", 2)
+        self.objectives, self.items = profits.shape
+        capacities = _numbers("capacities", capacities, "(constraints,)", 1)
+        self.constraints = len(capacities)
         check_size(self.items, self.objectives, self.constraints)
         unconstrained = self.constraints == 0 and np.size(weights) == 0
-        self.weights = _numbers("weights", self.profits[:0] if unconstrained else weights, "(constraints, items)", 2)
+        weights = _numbers("weights", profits[:0] if unconstrained else weights, "(constraints, items)", 2)
+        self.given = Given(profits, weights, capacities)
+        self.profits, self.weights, self.capacities = map(exact.nearest, self.given)
+        for array in (*self.given, self.profits, self.weights, self.capacities):
+            array.flags.writeable = False
         if self.weights.shape != (self.constraints, self.items):
             raise InputError(
                 f"weights must have shape {(self.constraints, self.items)}, a row per capacity and a column per item, "
@@ -71,6 +86,11 @@ class Instance:
         self.item_names = _names("item_names", item_names, "", self.items)
         self.objective_names = _names("objective_names", objective_names, "f", self.objectives)
         self.constraint_names = _names("constraint_names", constraint_names, "w", self.constraints)
+
+    @functools.cached_property
+    def given(self) -> Given:
+        """The numbers with every digit. A pickle of an earlier release has only the three arrays."""
+        return Given(self.profits, self.weights, self.capacities)
 
     @property
     def directions(self) -> tuple[float, ...]:
@@ -86,9 +106,8 @@ class Instance:
     @functools.cached_property
     def checksum(self) -> str:
         """The SHA-256 of the numbers and directions, whatever file or type they came in."""
-        arrays = (self.profits, self.weights, self.capacities)
         rules = [(rule.amounts, rule.at_least, rule.at_most) for rule in self.rules]
-        content = [array.tolist() for array in arrays], self.minimize, *rules
+        content = [array.tolist() for array in self.given], self.minimize, *rules
         return hashlib.sha256(repr(content).encode()).hexdigest()
 
     @functools.cached_property
@@ -106,6 +125,7 @@ class Instance:
             InputError: naming the capacity or rule that one breaks, or if it has not a gene for each item.
         """
         rows, system = np.atleast_2d(genes) != 0, self._whole_system
+        system = self._unrounded() if system.rounded else system
         if rows.shape[1:] != (self.items,):
             raise InputError(f"a solution needs {self.items} genes, got an array of shape {np.shape(genes)}")
         starts = system.starts()
@@ -115,19 +135,22 @@ class Instance:
                 raise InputError(f"solution {over.argmax()} breaks {self._demands()[source]}")
 
     def _demands(self) -> list[str]:
-        limits = zip(self.constraint_names, self.capacities.tolist(), strict=True)
+        limits = zip(self.constraint_names, self.given.capacities.tolist(), strict=True)
         names = [f"the limit {name}={str(capacity).removesuffix('.0')}" for name, capacity in limits]
         return names + [rule.wording or rule.name for rule in self.rules]
 
     @functools.cached_property
     def _whole_system(self) -> System:
-        return system_of(self.weights, self.capacities, self.rules)
+        return system_of(self.given.weights, self.given.capacities, self.rules)
+
+    def _unrounded(self) -> System:
+        return system_of(self.given.weights, self.given.capacities, self.rules, wide=True)
 
     @functools.cached_property
     def _anchor(self) -> np.ndarray:
-        return (
-            np.zeros(self.items, dtype=bool) if self.is_classic else any_solution(self._whole_system, self._demands())
-        )
+        if self.is_classic:
+            return np.zeros(self.items, dtype=bool)
+        return any_solution(self._whole_system, self._unrounded, self._demands())
 
     @functools.cached_property
     def system(self) -> System:
@@ -143,7 +166,7 @@ class Instance:
     @functools.cached_property
     def tables(self) -> Tables:
         """The numbers as our own parts read them. Their layout may change with any release."""
-        return Tables(self.profits, self.weights, self.capacities, np.array(self.directions))
+        return Tables(*self.given, np.array(self.directions))
 
     @functools.cached_property
     def for_compiled_code(self) -> Block:
@@ -195,19 +218,14 @@ def check_size(items: Any, objectives: Any, constraints: Any) -> None:
 
 
 def _numbers(name: str, values: Any, shape: str, dimensions: int) -> np.ndarray:
-    """A read-only copy: int64 if all are whole numbers that fit, else float64."""
     try:
-        array = np.array(values, order="C")
-        if array.dtype.kind not in "biufO":
-            raise TypeError
-        floats = array.astype(float) + 0.0
+        array = exact.array(values)
+    except InputError:
+        raise
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must be an array of numbers of shape {shape}") from None
     if array.ndim != dimensions:
         raise InputError(f"{name} must have shape {shape}, got {array.shape}")
-    whole = bool(np.all((np.abs(floats) < 2.0**63) & (floats == np.floor(floats))))
-    array = array.astype(np.int64) if whole else floats
-    array.flags.writeable = False
     return array
 
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..errors import InputError, check_count
+from .exact import number
 
 __all__ = ["Rule"]
 
@@ -55,8 +56,7 @@ class Rule:
         value = value.item() if getattr(value, "shape", None) == () else value
         if not isinstance(value, numbers.Number) or isinstance(value, complex) or not abs(float(value)) <= MAX_VALUE:  # type: ignore[arg-type]
             raise InputError(f"rule {self.name!r}: {value!r} is not a finite number up to {MAX_VALUE:g}")
-        whole = int(value)  # type: ignore[call-overload]
-        return whole if whole == value and abs(whole) < 2**63 else float(value)  # type: ignore[arg-type]
+        return number(value)
 
     def _fits(self, items: int) -> bool:
         return self._length in (None, items) and max(self.amounts, default=0) < items

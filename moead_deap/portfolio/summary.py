@@ -19,7 +19,8 @@ def of_file(source: Source) -> Facts:
     sizes += [counted(len(instance.rules), "rule")] * bool(instance.rules)
     facts = [("format", source.format), ("size", ", ".join(sizes))]
     # Negative amounts make room. The margin keeps the rounding of their sum from counting against an item.
-    room = instance.capacities - np.minimum(instance.weights, 0).sum(axis=1, dtype=float) * (1 + 1e-12)
+    freed = -np.minimum(instance.weights, 0).sum(axis=1, dtype=float)
+    room = instance.capacities + freed + 1e-12 * (freed + np.abs(instance.capacities))
     if oversize := int((instance.weights > np.maximum(room, 0)[:, None]).any(axis=0).sum()):
         even = "with every negative amount" if (instance.weights < 0).any() else "alone"
         facts.append(("note", f"{counted(oversize, 'item')} cannot be chosen, being over a limit even {even}"))
@@ -34,7 +35,9 @@ def of_columns(source: Source) -> Facts:
         ("minimize" if j in instance.minimize else "maximize", f"{name}: total {total}")
         for j, (name, (total,)) in enumerate(zip(instance.objective_names, profits, strict=True))
     ]
-    for name, (total,), capacity in zip(instance.constraint_names, weights, instance.capacities.tolist(), strict=True):
+    for name, (total,), capacity in zip(
+        instance.constraint_names, weights, instance.given.capacities.tolist(), strict=True
+    ):
         facts.append(("limit", f"{name}: total {total}, capacity {str(capacity).removesuffix('.0')}"))
     facts += [("lower bound", f"{name}: total {total}") for name, (total,) in source.sums(everything).items()]
     if source.is_table:
@@ -54,7 +57,7 @@ def of_request(source: Source) -> Facts:
 
 
 def of_limits(instance: knapsack.Instance) -> Facts:
-    limits = zip(instance.constraint_names, instance.capacities.tolist(), strict=True)
+    limits = zip(instance.constraint_names, instance.given.capacities.tolist(), strict=True)
     return [("limit", f"{name}: at most {str(capacity).removesuffix('.0')}") for name, capacity in limits]
 
 
@@ -108,7 +111,7 @@ def of_distance(instance: knapsack.Instance, result: Result, written: np.ndarray
     is_proved = result.local_search is not None and result.local_search.finished
     if exact is not None:
         return against_front(instance, written, exact) + (_of_mismatch(instance, result, exact) if is_proved else [])
-    if is_proved:
+    if is_proved or instance.system.rounded:  # a bound under rounded limits does not hold for the true ones
         return []
     relaxations = result.local_search.relaxations if result.local_search is not None else []
     if not relaxations:

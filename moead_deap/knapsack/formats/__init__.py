@@ -35,7 +35,7 @@ class Source(NamedTuple):
 
     def sums(self, genes: np.ndarray) -> dict[str, list[str]]:
         """For each column of `totals`, the sums of these solutions as exact text."""
-        return {name: sums_as_text(genes, *whole_row(amounts, np.rint)) for name, amounts in self.totals.items()}
+        return {name: sums_as_text(genes, row, *whole_row(row, np.rint)) for name, row in self.totals.items()}
 
 
 def read(path: PathLike) -> Instance:
@@ -81,12 +81,12 @@ def write(instance: Instance, path: PathLike) -> None:
     if not instance.is_classic:
         raise InputError("the Zitzler–Thiele format has no rules and no negative weights or capacities")
     lines = [f"knapsack problem specification ({instance.objectives} knapsacks, {instance.items} items)"]
-    for j, capacity in enumerate(instance.capacities.tolist()):
-        lines += ["=", f"knapsack {j + 1}:", f" capacity: {capacity:+}".removesuffix(".0")]
+    for j, capacity in enumerate(instance.given.capacities.tolist()):
+        lines += ["=", f"knapsack {j + 1}:", f" capacity: +{capacity}".removesuffix(".0")]
         for i, (weight, profit) in enumerate(
-            zip(instance.weights[j].tolist(), instance.profits[j].tolist(), strict=True)
+            zip(instance.given.weights[j].tolist(), instance.given.profits[j].tolist(), strict=True)
         ):
-            lines += [f" item {i + 1}:", f"  weight: {weight:+}", f"  profit: {profit:+}"]
+            lines += [f" item {i + 1}:", f"  weight: +{weight}", f"  profit: {'+' * (profit >= 0)}{profit}"]
     write_text(path, "\n".join(lines) + "\n")
 
 

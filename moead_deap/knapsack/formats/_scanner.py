@@ -3,9 +3,11 @@
 import math
 import re
 from collections.abc import Iterator
+from decimal import Decimal
 from typing import Any
 
 from ...errors import InputError
+from ..exact import number as exact_number
 from ..instance import MAX_VALUE, check_size
 
 _WHOLE = re.compile(r"[+-]?[0-9]{1,200}")
@@ -32,7 +34,9 @@ def number_of(word: str, line: int, what: str) -> int | float:
         raise InputError(f"line {line}: {what} cannot be negative, found {word[:40]}")
     if abs(value) > MAX_VALUE and what != "a capacity":
         raise InputError(f"line {line}: {what} cannot exceed {MAX_VALUE:g}")
-    return value if abs(value) <= MAX_VALUE else math.inf
+    if abs(value) > MAX_VALUE:
+        return math.inf
+    return exact_number(Decimal(word)) if isinstance(value, float) and value else value
 
 
 class Scanner:

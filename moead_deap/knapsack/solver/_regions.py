@@ -13,8 +13,7 @@ import numpy as np
 from ..._native import kernel
 from ..._native.blocks import Block
 from ..._native.simd import LANES, aligned
-from .._feasibility import model_of
-from .._system import FREE
+from .._system import FREE, model_of
 from ..instance import Instance
 from ._branching import MASKED, estimate
 

@@ -9,9 +9,8 @@ from ... import weights
 from ..._native import bind, block_at
 from ..._native.blocks import Block
 from ...individuals import Individual
-from .._feasibility import model_of
 from .._repair import flip, growth, repair_rules
-from .._system import FREE
+from .._system import FREE, model_of
 from ..instance import Instance
 
 CONTEXT: Any = None  # the types of the RuleTables and of what it rounds, filled in by `bind`
@@ -83,6 +82,7 @@ class Relaxation:
         reduced = values - system.by_item(prices)
         # The Lagrangian bound holds for any prices, so the solver's tolerances cannot make it wrong.
         bound = float(np.maximum(reduced, 0.0).sum() + prices @ system.limits + gains[system.fixed == 1].sum())
+        bound += float(factors @ tables.profit_errors)
         shares = np.array(solution.col_value)
         keys = (-self._columns, reduced) if self._instance.is_classic else (reduced, shares)
         scratch.genes[:], scratch.order[:], scratch.values[:] = shares > 1 - 1e-6, np.lexsort(keys), values

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ..._io.text import counted
 from ...errors import InputError
+from ...knapsack import exact
 from ...knapsack.instance import MAX_VALUE
 from ._cells import Row, Uncalculated, folded
 from ._numbers import Cell, Reading, Replaced, interpret, is_missing
@@ -59,7 +60,7 @@ class Column(NamedTuple):
 
     def values(self, notes: list[str]) -> list[int | float]:
         """The numbers of a column without obstacles."""
-        values = [_plain(reading.values.get(self.mark, Decimal(0))) for _, _, reading in self.entries]
+        values = [exact.number(reading.values.get(self.mark, Decimal(0))) for _, _, reading in self.entries]
         units = {reading.unit for _, _, reading in self.entries}
         if "%" in units:
             notes.append(f"the percentages in {self.name!r} were read as fractions: 10% is 0.1")
@@ -94,7 +95,7 @@ class Column(NamedTuple):
             )
         if not values or is_dash or (min(values.values()) < 0 and not any(value < 0 for value in self.rough())):
             raise InputError(f"{start} must be a number from 0 up")
-        return _plain(next(iter(values.values())))
+        return exact.number(next(iter(values.values())))
 
 
 def replace_texts(rows: Sequence[Row], names: Mapping[int, str], read_as: Sequence[tuple[str, Any]]) -> list[str]:
@@ -157,11 +158,6 @@ def obstacles(columns: Iterable[Column], empty_is_zero: bool) -> list[str]:
     return parts
 
 
-def _plain(value: Decimal) -> int | float:
-    whole = int(value)
-    return whole if whole == value and abs(whole) < 2**63 else float(value)
-
-
 def with_marks(columns: Sequence[Column], separator: str | None) -> tuple[list[Column], list[str]]:
     """Give each column the decimal mark that it shows, else the one that the others show, else the usual one."""
     shown = [column.evidence() for column in columns]
@@ -192,6 +188,6 @@ def _guess(column: Column, elsewhere: set[str], separator: str | None, notes: li
         problem = f"{cell!r} may hold a decimal mark or a thousands separator; say which is the decimal mark"
         raise InputError(column.at(number, f"{problem} ({option('decimal', '.')} or {option('decimal', ',')})"))
     if (fractions and wholes) or not (elsewhere or money):
-        value = _plain(reading.values[mark])
+        value = exact.number(reading.values[mark])
         notes.append(column.at(number, f"{cell!r} was read as {value}; {option('decimal')} changes that"))
     return mark

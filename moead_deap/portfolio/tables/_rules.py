@@ -10,6 +10,7 @@ import numpy as np
 
 from ..._io.text import counted
 from ...errors import InputError
+from ...knapsack import exact
 from ...knapsack.formats import Source
 from ...knapsack.instance import Instance
 from ...knapsack.rules import Rule
@@ -84,9 +85,7 @@ def with_rules(source: Source, stated: Sequence[Stated], cells: Cells | None = N
                 continue
             raise InputError(f"{given}: {error}") from None
     instance = Instance(
-        old.profits,
-        old.weights,
-        old.capacities,
+        *old.given,
         minimize=old.minimize,
         rules=[*old.rules, *reader.rules],
         item_names=old.item_names,
@@ -115,7 +114,7 @@ class _Reader:
         column = cells.column(given.subject)
         header, amounts = cells.headers[column], cells.amounts[column]
         rule = _rule(given, amounts, at_least=cells.bound(column, given.value))
-        self.totals[header] = np.array(amounts)
+        self.totals[header] = exact.array(amounts)
         self._add(given, f"the sum of {header} is at least {rule.at_least}", rule)
 
     def count(self, given: Stated) -> None:
