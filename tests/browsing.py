@@ -27,4 +27,6 @@ def bounds(tab, name):
 
 
 def short_list(tab):
-    return [int(re.search(r"Choice (\d+)", text)[1]) for text in tab.locator("#short-list tbody th").all_inner_texts()]
+    """The balanced choice and the best of each objective."""
+    texts = tab.locator("#short-list tbody tr:not([data-kind]) th").all_inner_texts()
+    return [int(re.search(r"Choice (\d+)", text)[1]) for text in texts]

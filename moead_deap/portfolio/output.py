@@ -48,8 +48,12 @@ def write(
     exact: np.ndarray | None,
     notify: Callable[[str], Any],
     about: Sequence[tuple[str, str]] = (),
+    current: np.ndarray | None = None,
 ) -> list[Path]:
-    """Write the files, the most valuable first, and return their paths. `about` are facts on the answer."""
+    """Write the files, the most valuable first, and return their paths.
+
+    `about` are facts on the answer, and `current` is today's plan.
+    """
     genes, request = archive.genes, summary.of_request(source)
     try:
         source.instance.check(genes)
@@ -59,7 +63,7 @@ def write(
     writers: dict[str, Callable[[Path], None]] = {
         "csv": lambda path: _write_csv(path, source, genes, sums),
         "xlsx": lambda path: workbook.write(path, source, genes, archive.objectives, sums, [*request, *about]),
-        "html": lambda path: page.write(path, source, title, sums, genes, [*about, *request]),
+        "html": lambda path: page.write(path, source, title, sums, genes, [*about, *request], current),
         "png": lambda path: _write_picture(path, source, archive, title, exact, notify),
     }
     if not source.is_table:

@@ -1,11 +1,12 @@
 """`front.html`: one file that holds a front, the scripts in `assets/` that explore it, and plotly.js."""
 
 import base64
+import hashlib
 import importlib.util
 import json
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,21 @@ from .._io.text import csv_lines, for_csv, for_file_name
 
 MOST_ROWS = 20_000
 _ASSETS = Path(__file__).with_name("assets")
-_SCRIPTS = ("choices.js", "elements.js", "ranges.js", "chart.js", "tables.js", "items.js", "page.js")
+_SCRIPTS = (
+    "choices.js",
+    "elements.js",
+    "sums.js",
+    "today.js",
+    "ranges.js",
+    "chart.js",
+    "parallel.js",
+    "tables.js",
+    "rows.js",
+    "items.js",
+    "forcing.js",
+    "memory.js",
+    "page.js",
+)
 
 
 class Column(NamedTuple):
@@ -35,6 +50,7 @@ class Items(NamedTuple):
     names: Sequence[str]
     genes: np.ndarray
     is_table: bool
+    plan: dict[str, Any]  # the items' amounts, the limits and rules, the user's table and today's plan
 
 
 def write(
@@ -56,8 +72,12 @@ def write(
         "columns": [column._asdict() | {"cells": " ".join(column.cells)} for column in columns],
         "items": items.names if items else [],
         "isTable": bool(items and items.is_table),
+        "plan": items.plan if items else None,
         "header": csv_lines([[for_csv(column.name) for column in columns] + ["items"] * bool(items)]),
     }
+    data["checksum"] = hashlib.sha256(
+        repr((data["columns"], data["items"], items and items.plan["table"])).encode()
+    ).hexdigest()
     parts = [
         (_ASSETS / "page.html").read_bytes().replace(b"/* page.css */", (_ASSETS / "page.css").read_bytes()),
         b'<script type="application/json" id="data">',
@@ -74,11 +94,15 @@ def write(
     write_bytes(path, b"".join(parts))
 
 
-def sample(gains: np.ndarray, most: int) -> list[int]:
-    """All rows, or `most` of them: the highest of each column, and others at even steps."""
+def sample(gains: np.ndarray, most: int, kept: Sequence[int] = ()) -> list[int]:
+    """All rows, or `most` of them: the highest of each column, `kept`, the balanced one, the knee, and even steps."""
     if len(gains) <= most:
         return list(range(len(gains)))
-    best = np.unique(gains.argmax(axis=0)[:most])
+    halves = gains / 2 - gains.min(axis=0) / 2  # so that no difference overflows
+    spans = halves.max(axis=0)
+    shares = halves[:, spans > 0] / spans[spans > 0]
+    middle = [shares.min(axis=1, initial=1).argmax(), shares.sum(axis=1).argmax()]
+    best = np.unique([*gains.argmax(axis=0), *kept, *middle][:most])
     others = np.delete(np.arange(len(gains)), best)
     steps = np.linspace(0, len(others) - 1, most - len(best), dtype=int)
     return sorted([*best.tolist(), *others[steps].tolist()])

@@ -122,6 +122,8 @@ def test_narrow_pin_pick_compare_and_download(visit, answer):
     assert read_csv(path) == [read_csv(folder / "front.csv")[mine["number"] - 1]]
 
     tab.get_by_label("Pin in: huge").click()
+    expect(tab.locator("#forcing")).to_contain_text("No way was found")
+    tab.get_by_label("Pin out: free").click()
     expect(tab.get_by_text("No choice on this page fits")).to_be_visible()
     expect(tab.locator("footer")).to_contain_text("rule it out")
     tab.get_by_role("button", name="Start over").click()

@@ -32,6 +32,7 @@ class Source(NamedTuple):
     totals: Mapping[str, np.ndarray] = {}  # the amounts of each column that has a lower bound
     rules: tuple[tuple[str, str], ...] = ()  # each flag as it was given, and as it was understood
     command: str = ""  # the command line that asked for all this
+    cells: Any = None  # a table's headers and the rows of its items
 
     def sums(self, genes: np.ndarray) -> dict[str, list[str]]:
         """For each column of `totals`, the sums of these solutions as exact text."""

@@ -18,7 +18,7 @@ from ._arithmetic import Amounts
 from ._body import Body, body
 from ._cells import Row, Sheet, Uncalculated, folded, listed, rows_that
 from ._header import Header, NoHeader, find_header
-from ._lookup import Cells
+from ._lookup import Cells, Lookup
 from ._names import distinct_names, likeliest_names
 from ._numbers import is_missing, is_number
 from ._rules import Stated, from_keywords, named_columns, pairs_of, with_rules
@@ -27,7 +27,18 @@ from ._spelling import as_flags, option
 from ._total_evidence import Clues
 from ._totals import without_summaries
 
-__all__ = ["NoHeader", "Request", "Stated", "as_flags", "load_table", "read_table", "with_cautions", "with_rules"]
+__all__ = [
+    "Lookup",
+    "NoHeader",
+    "Request",
+    "Stated",
+    "as_flags",
+    "load_table",
+    "option",
+    "read_table",
+    "with_cautions",
+    "with_rules",
+]
 
 _EXTRA_COLUMNS = 6  # columns of numbers that are not in use, but help to tell a summary from an item
 
@@ -198,7 +209,7 @@ class _Table:
             values,
             bound,
         )
-        return with_rules(source, self.request.rules, cells)
+        return with_rules(source._replace(cells=cells), self.request.rules, cells)
 
     def _items(self) -> tuple[list[Row], dict[int, Column]]:
         """The rows that are items, and their cells in the columns in use."""

@@ -6,6 +6,9 @@ const chosenColumn = (id) => columns[byId(id).value];
 const scaledExtent = (column, rows) => extent(column.values, rows).map((end) => scaled(column, end));
 let chartTimer;
 
+/** An axis also has room for today's plan. */
+const withToday = (column, ends) => (today ? extent([...ends, Number(todayOf(column))], [0, 1, 2]) : ends);
+
 /** Plotly reads tags and entities in any text. */
 function forPlotly(text) {
   const letters = [...text];
@@ -40,7 +43,7 @@ function ticksOf({ categories, least, most, log }) {
 }
 
 function axisOf(column, rows) {
-  const [least, most] = scaledExtent(column, rows);
+  const [least, most] = withToday(column, scaledExtent(column, rows));
   const margin = 0.06 * (most - least || Math.abs(most) || 1);
   const meaning = meaningOf(column);
   return {
@@ -56,6 +59,7 @@ function axisOf(column, rows) {
 }
 
 function drawChart() {
+  drawParallel();
   const [across, up, color] = ["across", "up", "color"].map(chosenColumn);
   const zoomed = byId("zoom").checked && state.left.length > 0;
   const dots = (rows, marker, more = {}) => ({
@@ -91,6 +95,11 @@ function drawChart() {
     ring(compared(), "#7b3294", "Compared"),
     ring(picked(), "#d9560b", "Your pick"),
   ];
+  if (today) {
+    const place = { x: [Number(todayOf(across))], y: [Number(todayOf(up))], hoverinfo: "skip", showlegend: true };
+    const name = todayBreaks.length ? "Today's plan (breaks a rule)" : "Today's plan";
+    traces.push(dots([], { size: 13, symbol: "diamond", color: "#1c2733" }, { ...place, name }));
+  }
   const layout = {
     xaxis: axisOf(across, zoomed ? state.left : everyRow),
     yaxis: axisOf(up, zoomed ? state.left : everyRow),
@@ -143,6 +152,7 @@ async function addChart() {
   byId("up").value = Math.min(1, columns.length - 1);
   byId("color").value = objectives.length > 2 ? 2 : "none";
   for (const id of ["across", "up", "color", "zoom"]) byId(id).addEventListener("change", drawChart);
+  addEventListener("resize", drawParallel);
   await drawChart();
   chart.on("plotly_hover", showTip);
   chart.on("plotly_unhover", () => (byId("tip").hidden = true));

@@ -21,6 +21,8 @@ const narrowable = columns.filter(({ role, categories }) => {
 });
 const objectives = columns.filter((column) => column.sign);
 const holders = readGenes();
+const isInNone = holders.map((bits) => !bits.some(Boolean));
+const isWhole = data.found === everyRow.length && !data.plan?.isShortList;
 
 const state = {
   pins: new Map(), // from an item to whether it must be in
@@ -30,12 +32,14 @@ const state = {
   pick: null, // until the reader picks, the balanced choice stands in
   balanced: 0,
   compared: null,
+  grouping: null, // the column of the user's table by which the pick has subtotals
 };
 
 const picked = () => state.pick ?? state.balanced;
 const compared = () => (state.compared === picked() ? null : state.compared);
 const hasBit = (bits, row) => ((bits[row >> 5] >>> (row & 31)) & 1) === 1;
 const isLeft = (row) => hasBit(state.mask, row);
+const isForced = (item) => isInNone[item] && state.pins.get(item); // such a pin asks for a cost, and filters nothing
 const itemsOf = (row) => [...holders.keys()].filter((item) => hasBit(holders[item], row));
 
 /** The values of a column with categories are their places. A variable that crowds near zero gets a log scale. */
@@ -47,10 +51,11 @@ function readColumn(column) {
   const step = Math.max(10 ** Math.floor(Math.log10((most - least || 1) / 50)), finest); // of a drag or an arrow key
   const isWide = column.role === "variable" && least > 0 && most > 100 * least;
   const log = isWide && values.filter((value) => value < most / 5).length > values.length / 2;
-  // A sum of a table's amounts is exact. Of other numbers, four digits beyond those that all share tell them apart.
+  // A sum of a table's amounts keeps a few decimals. Of other numbers, four digits beyond those that all share tell them apart.
+  const decimals = decimalsOf(cells);
   const shared = Math.floor(Math.log10(Math.max(-least, most) / (most - least || Infinity) || 1));
-  const digits = hasItems ? null : Math.min(4 + Math.max(shared, 0), 17);
-  return { ...column, cells, values, least, most, step, log, digits, low: -Infinity, high: Infinity, excluded: new Set() };
+  const digits = hasItems && decimals <= 4 ? null : Math.min(4 + Math.max(shared, 0), 17);
+  return { ...column, cells, values, least, most, step, log, digits, decimals, low: -Infinity, high: Infinity, excluded: new Set() };
 }
 
 /** For each item, the rows that have it, as bits. So one operation counts it in 32 choices. */
@@ -67,6 +72,10 @@ function readGenes() {
     }
   }
   return data.items.map((_, item) => bits.subarray(item * words, (item + 1) * words));
+}
+
+function decimalsOf(texts) {
+  return texts.reduce((most, text) => Math.max(most, text.split(".")[1]?.length ?? 0), 0);
 }
 
 function extent(values, rows) {
@@ -87,7 +96,7 @@ function share(value, sign, least, most) {
 function narrow() {
   const mask = state.mask.fill(-1);
   for (const [item, wanted] of state.pins) {
-    holders[item].forEach((word, i) => (mask[i] &= wanted ? word : ~word));
+    if (!isForced(item)) holders[item].forEach((word, i) => (mask[i] &= wanted ? word : ~word));
   }
   if (everyRow.length % 32) mask[words - 1] &= ~(-1 << (everyRow.length % 32));
   for (const { values, low, high, excluded } of columns.filter(isBounded)) {
@@ -98,7 +107,7 @@ function narrow() {
   }
   state.left = rowsWhere(everyRow, true);
   for (const column of objectives) column.span = extent(column.values, state.left.length ? state.left : everyRow);
-  state.shortList = state.left.length ? shortList(state.left) : [];
+  state.shortList = state.left.length ? shortList(withItems(state.left)) : [];
   state.balanced = state.shortList[0]?.row ?? state.balanced;
 }
 
@@ -116,7 +125,14 @@ function isBounded(column) {
   return column.low > -Infinity || column.high < Infinity || column.excluded.size > 0;
 }
 
-/** The choice whose weakest share is largest, then the best of each objective. The sum of shares breaks ties. */
+/** Without the empty portfolio, unless nothing else is left. */
+function withItems(rows) {
+  const empty = data.plan?.empty ?? [];
+  const others = empty.length ? rows.filter((row) => !empty.includes(row)) : rows;
+  return others.length ? others : rows;
+}
+
+/** The choice whose weakest share is largest, the knee, and the best of each objective. The sum of shares breaks ties. */
 function shortList(rows) {
   const weakest = new Float64Array(rows.length).fill(1), sums = new Float64Array(rows.length);
   const shares = objectives.map(({ values, sign, span: [least, most] }) => {
@@ -128,13 +144,26 @@ function shortList(rows) {
     }
     return own;
   });
-  return [weakest, ...shares].map((scores, place) => {
+  const bestBy = (scores) => {
     let best = 0;
     for (let i = 1; i < rows.length; i++) {
       if (scores[i] > scores[best] || (scores[i] === scores[best] && sums[i] > sums[best])) best = i;
     }
-    return { row: rows[best], score: scores[best], objective: objectives[place - 1] };
-  });
+    return best;
+  };
+  const balanced = bestBy(weakest), knee = bestBy(sums), ends = shares.map(bestBy);
+  const hasKnee = ends.every((end) => sums[knee] > sums[end] * (1 + 1e-9));
+  const isBoth = hasKnee && knee === balanced, scope = rows.length < state.left.length ? ", short of choosing nothing" : "";
+  const bulge = "where the trade-off bends most, so that a gain on one objective costs at least as much on the others";
+  return [
+    { row: rows[balanced], label: isBoth ? "Balanced, and the knee" : "Balanced", reason: reasonFor(weakest[balanced]) },
+    ...(hasKnee && !isBoth ? [{ row: rows[knee], kind: "knee", label: "Knee", reason: isWhole ? bulge : "where the choices here bend most" }] : []),
+    ...againstToday(rows),
+    ...objectives.map(({ sign, name, values, span }, place) => {
+      const row = rows[ends[place]], isBest = values[row] === span[sign > 0 ? 1 : 0];
+      return { row, label: `${sign > 0 ? "Highest" : "Lowest"} ${name}${isBest ? "" : scope}` };
+    }),
+  ];
 }
 
 /** How many of the choices that are left have this item. */
@@ -156,11 +185,16 @@ function asCsv(row) {
   return `${data.header}${[...cells, ...(hasItems ? [itemsCell(row)] : [])].join(",")}\n`;
 }
 
+const quoted = (text) => `"${text.replaceAll('"', '""')}"`;
+
 function itemsCell(row) {
-  const quoted = (text) => `"${text.replaceAll('"', '""')}"`;
   const names = itemsOf(row).map((item) => data.items[item]);
   const listed = names.map((name) => (/;|^"/.test(name) ? quoted(name) : name));
-  let items = listed.join(data.isTable ? "; " : " ").replaceAll("\0", " ");
-  if (/^([\s\x1c-\x1f\x85]*[=+\-@]|[\t\r])/.test(items)) items = `'${items}`; // never a formula
-  return /[,"\n\r]/.test(items) ? quoted(items) : items;
+  return csvCell(listed.join(data.isTable ? "; " : " "));
+}
+
+function csvCell(raw) {
+  let text = raw.replaceAll("\0", " ");
+  if (/^([\s\x1c-\x1f\x85]*[=+\-@]|[\t\r])/.test(text)) text = `'${text}`; // never a formula
+  return /[,"\n\r]/.test(text) ? quoted(text) : text;
 }

@@ -8,14 +8,16 @@ const formatOf = (digits) =>
     maximumFractionDigits: 0,
     roundingPriority: "morePrecision",
   }));
-const formatted = (number) => formatOf(10).format(number);
+const cents = new Intl.NumberFormat("en-US", { minimumFractionDigits: 2, maximumFractionDigits: 4 });
+const formatted = (number) => formatOf(14).format(number);
 const counted = (count, noun) => `${formatted(count)} ${noun}${count === 1 ? "" : "s"}`;
 const numberOf = (row) => data.rows[row] + 1;
 const nameOf = (row) => `Choice ${numberOf(row)}`;
 const itemName = (item) => (data.isTable ? data.items[item] : `Item ${data.items[item]}`);
 
 /** An amount in the digits of its column. */
-function amountOf({ digits }, number) {
+function amountOf({ digits, decimals }, number) {
+  if (!digits && decimals === 2) return cents.format(number);
   if (!digits) return formatted(number);
   const size = Math.abs(number);
   if (size && (size < 1e-4 || size >= 1e15)) return Number(Number(number).toPrecision(digits)).toExponential();
@@ -25,7 +27,10 @@ function amountOf({ digits }, number) {
 const cellOf = (column, row) => column.categories?.[column.cells[row]][0] ?? amountOf(column, column.cells[row]);
 
 function element(tag, attributes, ...children) {
-  const made = document.createElement(tag);
+  return filled(document.createElement(tag), attributes, children);
+}
+
+function filled(made, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (typeof value === "function") made.addEventListener(name, value);
     else if (value !== undefined) made.setAttribute(name, value);
@@ -53,8 +58,8 @@ function setText(id, text) {
 const listLengths = new Map();
 
 /** A titled list that makes elements for its first entries only, and for more on request. */
-function longList(key, title, entries, asElement) {
-  const length = listLengths.get(key) ?? 50;
+function longList(key, title, entries, asElement, first = 50) {
+  const length = listLengths.get(key) ?? first;
   const more = button(`Show more (${formatted(entries.length - length)} not shown)`, `more ${key}`, () =>
     listLengths.set(key, length * 4),
   );

@@ -18,13 +18,14 @@ function drawItems() {
   const line = (item) => {
     const percent = Math.min(Math.max(Math.round((100 * counts[item]) / total), 1), 99);
     const often = counts[item] % total ? element("small", {}, `in ${percent}%`) : "";
-    return element("li", {}, element("span", {}, itemName(item)), often, pinButton(item, true), pinButton(item, false));
+    const pins = (several ? [true, false] : isInNone[item] ? [true] : []).map((wanted) => pinButton(item, wanted));
+    return element("li", {}, element("span", {}, itemName(item)), often, ...pins);
   };
-  const scope = total < everyRow.length ? " left" : data.found > total ? " here" : "";
+  const scope = total < everyRow.length ? " left" : isWhole ? "" : " here";
   byId("item-lists").replaceChildren(
     longList("in-all", `In every choice${scope}`, items.filter((item) => counts[item] === total), line),
     longList("in-some", "In some", items.filter((item) => counts[item] % total), line),
-    longList("in-none", "In none", items.filter((item) => counts[item] === 0), line),
+    longList("in-none", `In none${scope}`, items.filter((item) => counts[item] === 0), line),
   );
   const chips = [...state.pins].map(([item, wanted]) => {
     const text = `${wanted ? "In" : "Out"}: ${itemName(item)}`;

@@ -9,6 +9,7 @@ function change(action) {
   const places = new Map(lists().map((list) => [list.dataset.list, list.scrollTop]));
   action();
   draw();
+  remember();
   for (const list of lists()) {
     if (places.get(list.dataset.list)) list.scrollTop = places.get(list.dataset.list);
   }
@@ -23,7 +24,8 @@ function draw() {
   narrow();
   setText("left", `${formatted(state.left.length)} of ${counted(everyRow.length, "choice")} left`);
   byId("reset").setAttribute("aria-disabled", !state.pins.size && !columns.some(isBounded));
-  for (const drawPart of [...rangeDrawers, drawShortList, drawItems, drawPick, drawChoices]) drawPart();
+  for (const drawPart of [...rangeDrawers, drawShortList, drawItems, drawForcing, drawPick, drawChoices]) drawPart();
+  for (const drawPart of [drawChanges, drawLimits, drawRows]) drawPart();
 }
 
 function startOver() {
@@ -32,7 +34,7 @@ function startOver() {
 }
 
 function download() {
-  const href = URL.createObjectURL(new Blob([asCsv(picked())], { type: "text/csv;charset=utf-8" }));
+  const href = URL.createObjectURL(new Blob([(table ? rowsAsCsv : asCsv)(picked())], { type: "text/csv;charset=utf-8" }));
   element("a", { href, download: `${data.stem}-choice-${numberOf(picked())}.csv` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
@@ -47,7 +49,19 @@ function introduction() {
   );
 }
 
+/** The words of the summary, which speak of front.csv. */
+function stateProof() {
+  const quality = data.facts.find(([label]) => label === "quality")?.[1];
+  if (!quality) return;
+  const isProved = !quality.startsWith("not proved") && quality.includes("the exact front");
+  const proved = isWhole ? quality.replace(/^t/, "T") : "The choices here are part of the exact front, so nothing beats any of them";
+  const text = isProved ? proved : quality.replace(/^not proved: (.)/, (_, first) => first.toUpperCase());
+  byId("proof").append(element("b", {}, isProved ? "Proved. " : "Not proved. "), `${text}.`);
+  Object.assign(byId("proof"), { hidden: false, className: isProved ? "notice proved" : "notice" });
+}
+
 function introduce() {
+  stateProof();
   document.title = (data.title && `${data.title}: `) + counted(data.found, "choice");
   setText("title", document.title);
   setText("intro", introduction());
@@ -62,6 +76,8 @@ function introduce() {
   document.querySelector("main").classList.toggle("single", !several);
   for (const part of document.querySelectorAll("[data-several]")) part.hidden = !several;
   for (const part of document.querySelectorAll("[data-items]")) part.hidden ||= !hasItems;
+  byId("short").hidden &&= !today;
+  byId("table").hidden = !table;
   byId("pick").hidden = document.querySelector("footer").hidden = !data.found;
 }
 
@@ -71,6 +87,9 @@ byId("previous").onclick = () => change(() => turnPage(-1));
 byId("next").onclick = () => change(() => turnPage(1));
 byId("find").oninput = drawItems;
 byId("download").onclick = download;
+byId("print").onclick = () => print();
+recall();
 introduce();
+if (table) addGroupings();
 if (data.found) draw();
 if (several) addEventListener("load", addChart);

@@ -81,7 +81,7 @@ function boundField(column, side) {
   const field = element("input", {
     type: "number",
     step: "any",
-    placeholder: column.digits ? amountOf(column, end).replaceAll(",", "") : end,
+    placeholder: amountOf(column, end).replaceAll(",", ""),
     "aria-label": `${column.name} ${side === "low" ? "at least" : "at most"}`,
     input: () => change(() => (column[side] = typedBound(field, side))),
     keydown: (event) => {

@@ -14,10 +14,10 @@ function compare(row) {
 }
 
 function valueCell(column, row) {
-  const cell = element("td", { class: column.categories ? "text" : undefined }, cellOf(column, row));
+  const cell = element("td", { class: column.categories ? "text" : undefined, "data-label": column.name }, cellOf(column, row));
   if (column.sign && several && isLeft(row)) {
-    const filled = 100 * share(column.values[row], column.sign, ...column.span);
-    cell.append(element("div", { class: "bar", style: `--share: ${filled}%` }));
+    const percent = 100 * share(column.values[row], column.sign, ...column.span);
+    cell.append(element("div", { class: "bar", style: `--share: ${percent}%` }));
   }
   return cell;
 }
@@ -48,24 +48,24 @@ function fillTable(id, heads, rows) {
   byId(id).hidden = !rows.length;
 }
 
-function reasonFor({ score }) {
+function reasonFor(score) {
   if (state.left.length === 1) return "the only one left";
-  if (score === 0) return "each choice is the worst on some objective, and this one does best on average";
+  if (score === 0) return "each choice here is the worst on some objective, and this one does best on average";
   const percent = score < 0.01 ? (100 * score).toPrecision(1) : Math.floor(100 * score + 1e-9);
-  return `at least ${percent}% of the way from worst to best on every objective, which no other choice beats`;
+  return `at least ${percent}% of the way from worst to best on every objective${isWhole ? ", which no other choice here beats" : ""}`;
 }
 
 function drawShortList() {
-  const rows = state.shortList.map((entry, place) => {
-    const { row, objective } = entry;
-    const label = objective ? `${objective.sign > 0 ? "Highest" : "Lowest"} ${objective.name}` : "Balanced";
-    const reason = element("small", {}, objective ? nameOf(row) : `${nameOf(row)}: ${reasonFor(entry)}.`);
-    return choiceRow(row, `short ${place}`, label, reason);
+  const rows = state.shortList.map(({ row, kind, label, reason }, place) => {
+    const line = choiceRow(row, `short ${place}`, label, element("small", {}, nameOf(row) + (reason ? `: ${reason}.` : "")));
+    if (kind) line.dataset.kind = kind;
+    return line;
   });
+  if (today) rows.unshift(todayRow());
   const hint = element("th", {}, element("small", {}, "A full bar is the best here, an empty one the worst."));
   fillTable("short-list", [hint, ...listedColumns.map((column) => columnHead(column)), element("td", {})], rows);
   const narrowed = state.left.length && state.left.length < everyRow.length;
-  setText("short-scope", narrowed ? `among the ${counted(state.left.length, "choice")} left` : "");
+  setText("short-scope", narrowed || !isWhole ? `among the ${counted(state.left.length, "choice")} ${narrowed ? "left " : ""}on this page` : "");
   byId("none-left").hidden = state.left.length > 0;
 }
 
@@ -99,18 +99,28 @@ function drawChoices() {
 
 function differenceCell(column, row, other) {
   if (column.categories) return element("td", {}, column.cells[row] === column.cells[other] ? "the same" : "another");
-  // Rounding to the cells' own decimals takes away the noise of binary fractions.
-  const cells = [column.cells[row], column.cells[other]];
-  const decimals = cells.map((cell) => (cell.includes("e") ? 100 : (cell.split(".")[1] ?? "").length));
-  const difference = Number((column.values[row] - column.values[other]).toFixed(Math.max(...decimals)));
+  const [text, verdict] = differenceOf(column, column.cells[row], column.cells[other]);
+  return element("td", { class: verdict }, text);
+}
+
+/** How one cell differs from another, in words, and whether that is better or worse. */
+function differenceOf(column, cell, other) {
+  const difference = gapBetween(cell, other);
   const verdict = ["worse", "", "better"][Math.sign(difference * column.sign) + 1];
   const text = difference ? `${amountOf(column, Math.abs(difference))} ${difference > 0 ? "more" : "less"}` : "the same";
-  return element("td", { class: verdict }, text, verdict && ` (${verdict})`);
+  return [text + (verdict && ` (${verdict})`), verdict];
+}
+
+function todayCells(column, row) {
+  const [text, verdict] = differenceOf(column, column.cells[row], todayOf(column));
+  return [element("td", {}, amountOf(column, todayOf(column))), element("td", { class: verdict }, text)];
 }
 
 function drawPick() {
   const row = picked(), other = compared(), both = other === null ? [row] : [row, other];
   const heads = ["", ...both.map(nameOf), ...(other === null ? [] : [`${nameOf(row)} has`])];
+  const isAgainstToday = today && other === null;
+  if (isAgainstToday) heads.push("Today's plan", `${nameOf(row)} has`);
   const lines = columns.map((column) =>
     element(
       "tr",
@@ -118,20 +128,20 @@ function drawPick() {
       element("th", { scope: "row" }, column.name),
       ...both.map((at) => valueCell(column, at)),
       other === null ? "" : differenceCell(column, row, other),
+      ...(isAgainstToday ? todayCells(column, row) : []),
     ),
   );
   fillTable("pick-values", heads.map((text) => element("th", { scope: "col" }, text)), lines);
   const list = (key, title, items) => longList(key, title, items, (item) => element("li", {}, itemName(item)));
-  const without = (one, two) => itemsOf(one).filter((item) => !hasBit(holders[item], two));
   const lists =
     other === null
       ? [list("in-pick", `In choice ${numberOf(row)}`, itemsOf(row))]
       : [
-          list("only-pick", `Only in choice ${numberOf(row)}`, without(row, other)),
-          list("only-other", `Only in choice ${numberOf(other)}`, without(other, row)),
+          list("only-pick", `Only in choice ${numberOf(row)}`, without(itemsOf(row), itemsOf(other))),
+          list("only-other", `Only in choice ${numberOf(other)}`, without(itemsOf(other), itemsOf(row))),
           list("in-both", "In both", itemsOf(row).filter((item) => hasBit(holders[item], other))),
         ];
-  byId("pick-lists").replaceChildren(...(hasItems ? lists : []));
+  byId("pick-lists").replaceChildren(...(hasItems && (!table || other !== null) ? lists : []));
   byId("uncompare").hidden = other === null;
   byId("compare-hint").hidden = other !== null || !several;
   const mine = `Your pick: choice ${numberOf(row)}`;
