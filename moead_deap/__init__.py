@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import adaptation, analysis, continuous, experiments, knapsack, presets, variation  # noqa: F401
+    from ._optimize import optimize
     from .algorithms import AskTell, check_part, eaMOEAD, settings_of
     from .archive import Archive
     from .errors import EvaluationError, InputError, ToolboxWarning
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from .parts import Memory, compiled
     from .results import Result
     from .state import State
+    from .variables import Choice, Integer, Real
 
 __version__ = "1.2.0"
 __all__ = [
@@ -27,11 +29,16 @@ __all__ = [
     "check_part",
     "compiled",
     "eaMOEAD",
+    "optimize",
+    "Choice",
+    "Integer",
+    "Real",
     "settings_of",
 ]
 
 
 _HOMES = {
+    "_optimize": ("optimize",),
     "algorithms": ("AskTell", "check_part", "eaMOEAD", "settings_of"),
     "archive": ("Archive",),
     "errors": ("EvaluationError", "InputError", "ToolboxWarning"),
@@ -39,6 +46,7 @@ _HOMES = {
     "parts": ("Memory", "compiled"),
     "results": ("Result",),
     "state": ("State",),
+    "variables": ("Choice", "Integer", "Real"),
 }
 
 

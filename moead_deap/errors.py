@@ -19,6 +19,10 @@ class EvaluationError(InputError):
     """An evaluation gave something other than one finite number per objective."""
 
 
+class Mistake(InputError):
+    """An evaluation has shown a fault that every other would show too, so it is never rejected."""
+
+
 class ToolboxWarning(UserWarning):
     """The run goes on, but probably not as its author meant."""
 

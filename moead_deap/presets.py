@@ -169,6 +169,20 @@ def _push_and_pull(toolbox: base.Toolbox) -> Options:
     return {"schedule": schedules.SteadyState()}
 
 
+def _surrogate(toolbox: base.Toolbox) -> Options:
+    """For costly evaluations: a Gaussian process of each objective proposes the children, as in MOEA/D-EGO."""
+    from . import surrogate
+
+    need = "this preset needs a vector of numbers, and a mutate with low and up"
+    low, up = _bound(toolbox, "mutate", need, "low", "up")
+    space = {"low": low, "up": up, "kinds": unwrap(toolbox.mutate)[2].get("kinds", 0)}
+    options = _default(toolbox)
+    toolbox.register("select_replaced", selection.selLeastWorth)
+    toolbox.register("mutate", surrogate.mutByModel, **space)
+    toolbox.register("learn", surrogate.remember)
+    return options | {"schedule": schedules.SteadyState()}
+
+
 def _differential_if_real(toolbox: base.Toolbox) -> bool:
     """`moead` with, if `mutate` has bounds, the variation of `moead-de`. Other encodings keep their own."""
     is_real = unwrap(getattr(toolbox, "mutate", None))[2].keys() >= {"low", "up"}
@@ -199,5 +213,6 @@ _PRESETS = {
     "moead-frrmab": _bandit,
     "moead-pps": _push_and_pull,
     "default": _default,
+    "surrogate": _surrogate,
 }
 NAMES = tuple(_PRESETS)

@@ -16,9 +16,10 @@ FLOORS = [
     "state history",
     "parts schedules",
     "selection scalarizing variation adaptation constraints archive",
-    "algorithms knapsack continuous",
+    "algorithms knapsack continuous variables",
+    "surrogate",
     "presets steps results",
-    "experiments portfolio",
+    "experiments portfolio _optimize",
     "cli __main__ __init__",
 ]
 FLOOR = {name: height for height, names in enumerate(FLOORS) for name in names.split()}

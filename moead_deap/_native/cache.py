@@ -26,6 +26,8 @@ _WITHOUT_COMPILED_CODE = (
     "cli/",
     "experiments/",
     "surrogate/",
+    "_optimize.py",
+    "variables/rows.py",
     "knapsack/formats",
     "portfolio/",
     "results/",

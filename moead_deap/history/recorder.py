@@ -24,7 +24,7 @@ class Recorder:
 
     Args:
         seed: the run's; without it, that of the latest evaluation.
-        rejecting: whether failed evaluations stand. If not, they are tried again.
+        rejecting: whether failed evaluations stand. If not, or if none has ever succeeded, they are tried again.
         noisy: whether a solution may be evaluated more than once.
     """
 
@@ -37,7 +37,7 @@ class Recorder:
         self._numbers: dict[bytes, int] = {}
         self._in_order: collections.deque[int] = collections.deque()
         query = "SELECT id, key, seed = ? FROM evaluations WHERE error IS NULL OR ? ORDER BY id"
-        for number, key, own in self.database.all(query, str(self.seed), rejecting):
+        for number, key, own in self.database.all(query, str(self.seed), rejecting and bool(self.latest_success())):
             self._numbers[key] = number
             if own:
                 self._in_order.append(number)

@@ -103,7 +103,7 @@ class JobEvaluator(PythonEvaluator):
         """Take an evaluation that has ended. A job whose error is raised stays open, and can be tried again."""
         self.apply(job.individual, outcome)
         verdict = self.judge(job.individual, outcome.result, outcome.amounts)
-        job.started, job.verdict = False, verdict if verdict.error is None or self.search.rejecting else None
+        job.started, job.verdict = False, verdict if verdict.error is None or self.rejects(verdict.error) else None
         if self.recorder:
             self.recorder.add(job.key, job.individual, self.outputs, verdict, outcome.seconds)
         self.note(verdict)

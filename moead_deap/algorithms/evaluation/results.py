@@ -11,7 +11,7 @@ from ..._arrays import on_plain_array
 from ..._slots.definition import as_compiled
 from ..._slots.results import store_amounts, total_violation
 from ..._workers.outcome import Outcome, finite_values, flattened, set_genes
-from ...errors import EvaluationError, cause_of, failure, warn
+from ...errors import EvaluationError, Mistake, cause_of, failure, warn
 from ...individuals import Individual, violation_of
 from ...state import State
 from ..genomes import Genomes
@@ -115,13 +115,16 @@ class PythonEvaluator(Evaluator):
             return Verdict(None, None, invalid(rule, result, individual, self.count))
         return Verdict(values, violation, None, _each(amounts, marks) if violation else None)
 
+    def rejects(self, error: Exception) -> bool:
+        return bool(self.search.rejecting) and not isinstance(error, Mistake)
+
     def note(self, verdict: Verdict) -> None:
         """Count an evaluation that has just ended, and raise its error unless it is to be rejected."""
         self.ended += 1
         if (error := verdict.error) is None:
             self._failures_in_a_row = 0
-        elif not self.search.rejecting:
-            if not isinstance(error, EvaluationError):
+        elif not self.rejects(error):
+            if not isinstance(error, EvaluationError | Mistake):
                 error.add_note(f"Raised by the evaluation, after {self.search.generation} generations.")
             raise error
         else:
