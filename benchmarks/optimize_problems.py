@@ -95,7 +95,14 @@ OWN = {
         Choice(["none", "fast", "best"]),
     ],
     disc_brake: [Real(55, 80), Real(80.1, 110), Real(1000, 3000), Integer(11, 20)],
-    speed_reducer: [Real(2.6, 3.6), Real(0.7, 0.8), Integer(17, 28), *[Real(7.3, 8.3)] * 2, Real(2.9, 3.9), Real(5, 5.5)],
+    speed_reducer: [
+        Real(2.6, 3.6),
+        Real(0.7, 0.8),
+        Integer(17, 28),
+        *[Real(7.3, 8.3)] * 2,
+        Real(2.9, 3.9),
+        Real(5, 5.5),
+    ],
     vessel: [Integer(1, 100), Integer(1, 100), Real(10, 200), Real(10, 240)],
     fragile: [Real(0, 1)] * 4,
 }

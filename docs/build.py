@@ -24,7 +24,7 @@ ROOT = Path(__file__).resolve().parent.parent
 
 def own_names(module: ModuleType) -> list[str]:
     """The public names of a module, without those that the package's own page shows."""
-    return [name for name in module.__all__ if module is moead_deap or name not in moead_deap.__all__]
+    return [name for name in getattr(module, "__all__", ()) if module is moead_deap or name not in moead_deap.__all__]
 
 
 def public_modules() -> list[ModuleType]:

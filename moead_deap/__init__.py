@@ -19,10 +19,13 @@ __version__ = "1.2.0"
 __all__ = [
     "Archive",
     "AskTell",
+    "Choice",
     "EvaluationError",
     "History",
     "InputError",
+    "Integer",
     "Memory",
+    "Real",
     "Result",
     "State",
     "ToolboxWarning",
@@ -30,9 +33,6 @@ __all__ = [
     "compiled",
     "eaMOEAD",
     "optimize",
-    "Choice",
-    "Integer",
-    "Real",
     "settings_of",
 ]
 

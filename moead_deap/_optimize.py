@@ -58,7 +58,7 @@ def optimize(
         seed: repeats a run without workers.
         on_invalid: "reject" notes an evaluation that raises or gives no finite number, and goes on. "raise" stops.
         workers, executor, evaluation_seconds, patience, progress: as for `eaMOEAD`.
-        history: a file that stores each evaluation as it ends. The same call goes on from it, also with a larger budget.
+        history: a file that stores each evaluation as it ends. The same call goes on from it, also with more budget.
         start: designs to begin with: dictionaries, a DataFrame, a `Result` or a history. Those that have their outputs
             are not evaluated again.
 
@@ -79,7 +79,7 @@ def optimize(
     elsewhere = any(option is not None for option in (workers, executor, evaluation_seconds))
     with contextlib.ExitStack() as stack:
         # A history gathers what workers evaluate, and spares repeats. A long run of a quick function is faster without.
-        if history is None and (elsewhere or budget <= _MOST_WITH_A_MODEL or _is_small(toolbox, budget)):
+        if history is None and (elsewhere or budget <= _MOST_WITH_A_MODEL or _designs(toolbox) < 100 * budget):
             history = os.path.join(stack.enter_context(tempfile.TemporaryDirectory()), "history.db")
         if history is None:
             toolbox.register("evaluate", Collector(evaluation, rows))
@@ -87,7 +87,7 @@ def optimize(
             size,
             toolbox,
             **options,
-            max_evaluations=budget,
+            max_evaluations=max(int(min(budget, _designs(toolbox))), size),
             max_seconds=max_seconds,
             callback=_nothing_works,
             seed=seed,
@@ -104,7 +104,9 @@ def optimize(
     if not rows:
         raise InputError(f"no evaluation has ended within max_seconds={max_seconds}")
     if all(row.keys() == {*variables, "error"} for row in rows):
-        raise EvaluationError(f'all {len(rows)} evaluations failed ({rows[0]["error"]}); on_invalid="raise" shows where')
+        raise EvaluationError(
+            f'all {len(rows)} evaluations failed ({rows[0]["error"]}); on_invalid="raise" shows where'
+        )
     return Result.from_rows(rows, variables=variables, **goals, logbook=logbook)
 
 
@@ -121,13 +123,13 @@ def _choose(toolbox: Any, budget: int, parallel: bool) -> tuple[int, dict[str, A
     if parallel:
         toolbox.register("select_replaced", selection.selLeastWorth)
         options["schedule"] = schedules.SteadyState()
-    return min(max(round(0.5 * math.sqrt(budget)), 10 * objectives), 400), options
+    return min(max(math.isqrt(budget), 10 * objectives), 400), options
 
 
-def _is_small(toolbox: Any, budget: int) -> bool:
-    """Whether so few designs exist that a search would often repeat one."""
+def _designs(toolbox: Any) -> float:
+    """How many different designs there are."""
     low, up, kinds = toolbox.repair.keywords.values()
-    return bool(((kinds != REAL) | (low == up)).all() and sum(map(math.log, up - low + 1)) < math.log(100 * budget))
+    return math.prod((up - low + 1).tolist()) if ((kinds != REAL) | (low == up)).all() else math.inf
 
 
 def _nothing_works(progress: schedules.Progress) -> bool:

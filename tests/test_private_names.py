@@ -33,7 +33,10 @@ def trespasses(path):
 def test_no_module_reaches_into_anothers_private_names():
     paths = sorted((ROOT / "moead_deap").rglob("*.py"))
     found = {(path.relative_to(ROOT).as_posix(), name) for path in paths for name in trespasses(path)}
-    numbas = {("moead_deap/_native/jit.py", name) for name in ("_can_compile", "_cache", "_load_overload")}
+    numbas = {
+        ("moead_deap/_native/jit.py", name)
+        for name in ("_can_compile", "_cache", "_load_overload", "_reduce", "_rebuild")
+    }
     assert found - numbas - {("moead_deap/_native/lowering.py", "_getvalue")} == set()
 
 

@@ -244,21 +244,21 @@ def _off_the_clock() -> Iterator[None]:
 class _Notice:
     """Says on standard error what a wait is, once the waits in a row have lasted two seconds."""
 
-    _began = _ended = -float("inf")  # of the waits in a row
+    began = ended = -float("inf")  # of the waits in a row
     _said: set[str] = set()  # noqa: RUF012
 
     def __enter__(self) -> None:
         now = time.monotonic()
-        if now - _Notice._ended > _SILENT_SECONDS:
-            _Notice._began = now
+        if now - _Notice.ended > _SILENT_SECONDS:
+            _Notice.began = now
             self._said.discard(self._TEXT)
-        self._timer = threading.Timer(_Notice._began + _SILENT_SECONDS - now, self.say, [self._TEXT])
+        self._timer = threading.Timer(_Notice.began + _SILENT_SECONDS - now, self.say, [self._TEXT])
         self._timer.start()
 
     def __exit__(self, *error: object) -> None:
         self._timer.cancel()
         self._timer.join()
-        _Notice._ended = time.monotonic()
+        _Notice.ended = time.monotonic()
 
     _TEXT = "compiling machine code"
 

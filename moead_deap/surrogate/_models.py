@@ -9,6 +9,7 @@ from .. import fronts
 from ..variables.kinds import CHOICE
 from ._process import GaussianProcess
 
+_NEAR_THE_LEAST = 0.01  # of an output's usual distance from its least value
 _MOST_POINTS = 300  # that a model is fitted to
 
 
@@ -35,13 +36,18 @@ class Models:
         # The latest show where the models were wrong. A model learns its kernel from the first rows.
         worth = np.minimum(np.argsort(order), 2 * np.arange(self._count)[::-1])[order]
         rows = np.argsort(worth, kind="stable")[:_MOST_POINTS]
-        self._inputs, values, margins, failed = self.encode(self.genes[rows]), *(x[order][rows] for x in (values, margins, failed))
+        self._inputs, values, margins, failed = (
+            self.encode(self.genes[rows]),
+            *(x[order][rows] for x in (values, margins, failed)),
+        )
         self.fitted = np.isfinite(values).all(axis=1).sum() >= 3
         if not self.fitted:
             return
         self._objectives = [self._fit(f"objective {j}", y, np.nanmin(y)) for j, y in enumerate(values.T)]
         # Where a feasible solution has no margin but 0, the border is taken to lie halfway.
-        limits = [np.where(y == 0, -np.median(y[y > 0]), y) if np.nanmin(y) == 0 else y for y in margins.T if (y > 0).any()]
+        limits = [
+            np.where(y == 0, -np.median(y[y > 0]), y) if np.nanmin(y) == 0 else y for y in margins.T if (y > 0).any()
+        ]
         limits += [np.where(failed, 1.0, -1.0)] if failed.any() else []
         self._limits = [self._fit(f"limit {j} of {len(limits)}", y, 0.0) for j, y in enumerate(limits)]
 
@@ -58,7 +64,9 @@ class Models:
     def predict(self, genes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The hoped-for objective values, and the expected violation."""
         inputs = self.encode(genes)
-        values = np.column_stack([back(self._predict(model, inputs, self.optimism)) for model, back in self._objectives])
+        values = np.column_stack(
+            [back(self._predict(model, inputs, self.optimism)) for model, back in self._objectives]
+        )
         amounts = [np.maximum(self._predict(model, inputs, 0.0), 0) for model, _ in self._limits]
         return values, sum(amounts, np.zeros(len(genes)))
 
@@ -82,4 +90,6 @@ class Models:
         model.fit(self._inputs[known], targets)
         if isinstance(model, GaussianProcess) and model.learn:
             self._kernels[name] = [self._count, model.parameters]
-        return model, lambda found: origin + usual * (np.sinh(np.clip(found, -8, 8)) if skewed else found)
+        # Several evaluations at the least value show a floor, such as a cost of 0.
+        floor = 0.0 if (np.abs(offsets) < _NEAR_THE_LEAST * usual).sum() >= 2 else -np.inf
+        return model, lambda found: origin + usual * np.maximum(np.sinh(found.clip(-8, 8)) if skewed else found, floor)

@@ -14,11 +14,13 @@ from ._process import GaussianProcess
 from ._search import best_candidates, gains, search_model
 
 FAR, NEAR, PLAIN = range(3)
-EVALUATED = Memory(genes=[], values=[], margins=[], proposed=[], waiting=[], kernels={}, rates=np.array([0.6, 0.5, 0.2]))
+EVALUATED = Memory(
+    genes=[], values=[], margins=[], proposed=[], waiting=[], kernels={}, modeled=0, rates=np.array([0.6, 0.5, 0.2])
+)
 """All evaluations, the proposals that are `waiting` for a child or `proposed` and under way, and the models' `kernels`.
 
-`rates` says how much the children of late have added: those from a long search of the model, from a short one, and
-from none.
+The latest models saw `modeled` evaluations. `rates` says how much the children of late have added: those from a
+long search of the model, from a short one, and from none.
 """
 
 
@@ -54,22 +56,29 @@ def mutByModel(
     low, up, kinds = (np.full(len(individual), x, kind) for x, kind in ((low, float), (up, float), (kinds, np.int64)))
     if not memory.waiting:
         for row in range(state.size):  # the first population, and whatever else has come by other ways than `learn`
-            if not any(np.array_equal(state.individuals[row], genes) for genes in memory.genes):
-                _keep(state, row, memory)
+            _keep(state, row, memory)
         count = max(check_count("batch", batch, 1), len(memory.genes) // 20)
-        models = Models(memory, low, up, kinds, model or GaussianProcess, check_number("optimism", optimism))
-        memory.waiting = _propose(models, state, memory, count)
+        memory.waiting = [[PLAIN, None]] * count
+        if len(memory.genes) > memory.modeled:
+            models = Models(memory, low, up, kinds, model or GaussianProcess, check_number("optimism", optimism))
+            memory.waiting, memory.modeled = _propose(models, state, memory, count), len(memory.genes)
     source, genes = memory.waiting.pop(0)
     if source == PLAIN:
-        genes, taken = np.array(individual, dtype=float), [*memory.genes, *(genes for _, genes in memory.proposed)]
-        for _ in range(20):
-            mutMixed(genes, state.rng, low, up, kinds, 20.0)
-            genes = np.where(kinds, genes.round(), genes)
-            if not (np.array(taken) == genes).all(axis=1).any():
-                break
+        taken = np.array([*memory.genes, *(genes for _, genes in memory.proposed)])
+        genes = _new_mutant(np.array(individual, dtype=float), taken, state.rng, low, up, kinds)
     individual[:] = genes.copy()
     memory.proposed.append([source, genes])
     return (individual,)
+
+
+def _new_mutant(genes: np.ndarray, taken: np.ndarray, rng: Any, low: Any, up: Any, kinds: Any) -> np.ndarray:
+    """Mutate until the genes are not taken, in the end with steps across the whole range."""
+    for attempt in range(30):
+        mutMixed(genes, rng, low, up, kinds, 20.0 if attempt < 10 else 0.0)
+        genes = np.where(kinds, genes.round(), genes)
+        if not (taken == genes).all(axis=1).any():
+            break
+    return genes
 
 
 def _propose(models: Models, state: State, memory: Any, count: int) -> list[list[Any]]:
@@ -93,13 +102,13 @@ def remember(state: State, child: int, gain: float, memory: Any = EVALUATED) -> 
         state, child, gain: the slot's.
         memory: what it shares with `mutByModel`.
     """
-    _keep(state, child, memory)
+    is_new = _keep(state, child, memory)
     if not memory.proposed:
         return
     # A repair may have moved the proposal.
-    nearest = np.abs(np.array([genes for _, genes in memory.proposed]) - memory.genes[-1]).sum(axis=1).argmin()
+    nearest = np.abs(np.array([genes for _, genes in memory.proposed]) - state.individuals[child]).sum(axis=1).argmin()
     source, _ = memory.proposed.pop(nearest)
-    memory.rates[source] += 0.12 * (_reward(memory) - memory.rates[source])
+    memory.rates[source] += 0.12 * ((_reward(memory) if is_new else 0.0) - memory.rates[source])
 
 
 def _reward(memory: Any) -> float:
@@ -113,10 +122,14 @@ def _reward(memory: Any) -> float:
     return float(each[-1] / (each[-1] + np.median(each[each > 0]))) if each[-1] > 0 else 0.0
 
 
-def _keep(state: State, row: int, memory: Any) -> None:
+def _keep(state: State, row: int, memory: Any) -> bool:
+    """Add a row's evaluation unless its genes are known, and say whether it was added."""
     individual, violation = state.individuals[row], state.true_violations[row]
+    if memory.genes and (np.array(memory.genes) == np.asarray(individual)).all(axis=1).any():
+        return False
     has_values = np.isfinite(individual.fitness.values).all()
     memory.genes.append(np.array(individual, dtype=float))
     memory.values.append(np.where(has_values, state.objectives[row], np.nan))
     margins = getattr(individual, "margins", None) if violation < np.inf else None
     memory.margins.append(np.array([violation] if margins is None else margins, dtype=float))
+    return True

@@ -15,9 +15,6 @@ class GaussianProcess:
     Args:
         parameters: the logarithms of the lengths and of the noise from an earlier fit, to start from.
         learn: whether `fit` improves them, by their posterior probability.
-
-    Attributes:
-        score: after `fit`, the share of the values' variance that is predicted when each point is left out.
     """
 
     def __init__(self, parameters: np.ndarray | None = None, learn: bool = True) -> None:
@@ -44,14 +41,15 @@ class GaussianProcess:
             sample = inputs[:_MOST_FOR_LENGTHS], targets[:_MOST_FOR_LENGTHS], usual
             bounds = [(-4.0, 5.0)] * inputs.shape[1] + [(-16.0, 0.0)]
             options = {"maxfun": 2 * steps, "maxiter": steps}
-            parameters = optimize.minimize(_cost, parameters, sample, "L-BFGS-B", True, bounds=bounds, options=options).x
+            parameters = optimize.minimize(
+                _cost, parameters, sample, "L-BFGS-B", True, bounds=bounds, options=options
+            ).x
         self.parameters, self._scales = parameters, np.exp(-parameters[:-1])
         self._inputs = inputs * self._scales
         kernel = _kernel(_distances(self._inputs, self._inputs)) + math.exp(parameters[-1]) * np.eye(len(inputs))
         self._root = linalg.solve_triangular(linalg.cholesky(kernel, lower=True), np.eye(len(inputs)), lower=True)
         self._weights = self._root.T @ (self._root @ targets)
         self._variance = max(targets @ self._weights / len(targets), 0.0)
-        self.score = 1 - float(np.mean((self._weights / np.square(self._root).sum(axis=0)) ** 2))
         return self
 
     def predict(self, inputs: np.ndarray, return_std: bool = False) -> Any:
@@ -83,7 +81,7 @@ def _kernel(distances: np.ndarray) -> np.ndarray:
 
 
 def _cost(parameters: np.ndarray, inputs: np.ndarray, targets: np.ndarray, usual: float) -> tuple[float, np.ndarray]:
-    """Minus the log posterior, with the variance at its best value, and the gradient. The lengths' prior is log-normal."""
+    """Minus the log posterior, with the variance at its best value, and its gradient. Lengths are log-normal."""
     from scipy import linalg
 
     scaled, noise, count = inputs * np.exp(-parameters[:-1]), math.exp(parameters[-1]), len(targets)

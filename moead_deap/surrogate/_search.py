@@ -15,6 +15,8 @@ from ..variables import cxMixed, mutMixed, snap
 from ._models import Models
 
 _SIZE, _SHORT, _LONG = 60, 3, 25  # the population, and the generations of a short and of a long search
+_TRADE = 0.08  # the least gain in one objective, for a loss of 1 in another, that widens the front
+_CORNER = 1.2  # the reference point of the volumes
 _MOST_FOR_VOLUMES = 5  # objectives. With more, a gain is the margin by which no other point dominates.
 
 
@@ -76,25 +78,31 @@ def _added(candidates: np.ndarray, front: np.ndarray) -> np.ndarray:
     both = np.vstack([candidates, front])
     rows, added = np.flatnonzero(moocore.is_nondominated(both, keep_weakly=True)), np.zeros(len(candidates))
     rows = np.concatenate([rows[rows < len(candidates)], np.arange(len(candidates), len(both))])
-    scaled = fronts.scaled(both[rows], fronts.FAR)
-    count = len(rows) - len(front)
+    scaled, count = _scaled(both[rows]), len(rows) - len(front)
     added[rows[:count]] = [_exclusive(point, scaled[count:]) for point in scaled[:count]]
     return added
 
 
 def gains(values: np.ndarray) -> np.ndarray:
-    """What each point alone dominates. In a large front only the latest points are measured, and the rest get 0."""
+    """What each of the latest points of the front alone dominates, if the last is one of them. The others get 0."""
     rows, each = np.flatnonzero(moocore.is_nondominated(values)), np.zeros(len(values))
     if rows[-1] == len(values) - 1:
-        scaled = fronts.scaled(values[rows], fronts.FAR)
+        scaled = _scaled(values[rows])
         for k in range(max(len(rows) - 12, 0), len(rows)):
             each[rows[k]] = _exclusive(scaled[k], np.delete(scaled, k, axis=0))
     return each
 
 
+def _scaled(points: np.ndarray) -> np.ndarray:
+    """From 0 to 1 over those that do not buy next to nothing in one objective with much in another."""
+    scaled = fronts.scaled(points, fronts.FAR)
+    worst = scaled[moocore.is_nondominated(scaled + _TRADE * scaled.sum(axis=1, keepdims=True))].max(axis=0)
+    return np.minimum(scaled / np.maximum(worst, 0.1), _CORNER)
+
+
 def _exclusive(point: np.ndarray, others: np.ndarray) -> float:
     if not len(others):
-        return float(np.prod(1.2 - point))
+        return float(np.prod(_CORNER - point))
     if len(point) > _MOST_FOR_VOLUMES or len(point) == 1:
         return float((others - point).max(axis=1).min())
-    return float(np.prod(1.2 - point) - moocore.hypervolume(np.maximum(others, point), ref=1.2))
+    return float(np.prod(_CORNER - point) - moocore.hypervolume(np.maximum(others, point), ref=_CORNER))

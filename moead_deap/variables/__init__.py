@@ -4,4 +4,15 @@ from .kinds import Choice, Integer, Real
 from .operators import cxAdaptive, cxMixed, mutMixed, reward_step, selNearby, snap
 from .problem import make_toolbox
 
-__all__ = ["Choice", "Integer", "Real", "cxAdaptive", "cxMixed", "make_toolbox", "mutMixed", "reward_step", "selNearby", "snap"]
+__all__ = [
+    "Choice",
+    "Integer",
+    "Real",
+    "cxAdaptive",
+    "cxMixed",
+    "make_toolbox",
+    "mutMixed",
+    "reward_step",
+    "selNearby",
+    "snap",
+]

@@ -10,7 +10,7 @@ from .kinds import Variable
 
 
 class Evaluation:
-    """The `evaluate` of `make_toolbox`. `bounds` has a name, a sign and a number for each limit: +1 for an upper one."""
+    """The `evaluate` of `make_toolbox`. `bounds` has a name, a sign and a number for each limit: +1 if upper."""
 
     def __init__(
         self,

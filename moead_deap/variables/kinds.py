@@ -13,7 +13,7 @@ REAL, INTEGER, CHOICE = range(3)
 
 def _check_bounds(variable: Any, kind: type, wanted: str) -> None:
     low, high = variable.low, variable.high
-    if not all(isinstance(x, kind) and not isinstance(x, bool) and abs(x) < 2.0**1022 for x in (low, high)):  # type: ignore[arg-type, operator]
+    if not all(isinstance(x, kind) and not isinstance(x, bool) and abs(x) < 2.0**1022 for x in (low, high)):  # type: ignore[arg-type]
         raise InputError(f"{variable}: the bounds must be {wanted}")
     if low > high:
         raise InputError(f"{variable}: the lower bound comes first")

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from .. import variation
 from .._native import inlined
 from .._slots.rows import Rows
 from ..constraints import SECOND, selFromBoth
@@ -17,14 +16,14 @@ from ..parts import Memory, builtin
 from ..rng import Generator
 from ..selection import MERIT
 from ..state import State
-from ..variation import Genes, clipped
+from ..variation import Genes, check_real, clipped, cxSimulatedBinary, mutPolynomial
 from .kinds import CHOICE, INTEGER, REAL
 
 
 def _check(rows: Rows, kinds: Any, memory: Any = None, **others: Any) -> dict[str, Any]:
     if np.shape(kinds) != rows.genes.shape[1:] or not np.isin(kinds, (REAL, INTEGER, CHOICE)).all():
         raise InputError(f"kinds needs 0, 1 or 2 for each of the {rows.genes.shape[1]} genes, got {kinds!r}")
-    checked = variation.check_real(rows, **others) | {"kinds": np.array(kinds, dtype=np.int64)}
+    checked = check_real(rows, **others) | {"kinds": np.array(kinds, dtype=np.int64)}
     return checked if memory is None else checked | {"memory": memory}
 
 
@@ -50,7 +49,7 @@ def cxMixed(first: Genes, second: Genes, rng: Generator, low: Any, up: Any, kind
         eta: a larger one keeps the children nearer to the parents.
     """
     ours, theirs = first.copy(), second.copy()
-    variation.cxSimulatedBinary(first, second, rng, low, up, eta, 0.5)
+    cxSimulatedBinary(first, second, rng, low, up, eta, 0.5)
     for i in range(len(first)):
         if kinds[i] == CHOICE:
             first[i], second[i] = (ours[i], theirs[i]) if rng.random() < 0.5 else (theirs[i], ours[i])
@@ -66,7 +65,7 @@ def mutMixed(genes: Genes, rng: Generator, low: Any, up: Any, kinds: Any, eta: f
         eta: a larger one makes smaller steps.
     """
     before = genes.copy()
-    variation.mutPolynomial(genes, rng, low, up, eta, 1.0 / max(len(genes), 2))
+    mutPolynomial(genes, rng, low, up, eta, 1.0 / max(len(genes), 2))
     for i in range(len(genes)):
         if kinds[i] == CHOICE:
             genes[i] = before[i]
@@ -90,7 +89,9 @@ def _check_nearby(state: State, nearest: int, **memories: Memory) -> dict[str, A
 
 
 @builtin("select_parents", _check_nearby)
-def selNearby(state: State, subproblem: int, k: int, nearest: int = 8, merit: Any = MERIT, second: Any = SECOND) -> tuple:
+def selNearby(
+    state: State, subproblem: int, k: int, nearest: int = 8, merit: Any = MERIT, second: Any = SECOND
+) -> tuple:
     """Return two parents as `constraints.selFromBoth` does, and then further ones that lie near the first on the front.
 
     Args:
@@ -117,7 +118,16 @@ def selNearby(state: State, subproblem: int, k: int, nearest: int = 8, merit: An
 
 @builtin("mate", _check)
 def cxAdaptive(
-    own: Genes, mate: Genes, near: Genes, other: Genes, rng: Generator, state: State, low: Any, up: Any, kinds: Any, memory: Any = STEPS
+    own: Genes,
+    mate: Genes,
+    near: Genes,
+    other: Genes,
+    rng: Generator,
+    state: State,
+    low: Any,
+    up: Any,
+    kinds: Any,
+    memory: Any = STEPS,
 ) -> tuple[Genes]:
     """One child, by whichever step has been making survivors. It mutates by itself, so run it with `mutpb=0`.
 

@@ -13,8 +13,8 @@ from deap import base
 from .._slots.toolbox import filled_toolbox
 from ..errors import InputError, unknown
 from ..individuals import Individual
-from .kinds import REAL, Variable, gene_bounds
 from .evaluation import Evaluation
+from .kinds import REAL, Variable, gene_bounds
 from .operators import cxMixed, mutMixed, snap
 
 Names = str | Sequence[str]
@@ -78,7 +78,9 @@ def _check_variables(function: Any, variables: Any) -> None:
         raise InputError(f"variables must be a dictionary such as {{'width': Real(1, 2)}}, got {variables!r}")
     for name, variable in variables.items():
         if not isinstance(name, str) or not isinstance(variable, Variable):
-            raise InputError(f"variable {name!r} needs a text as its name, and a Real, Integer or Choice, got {variable!r}")
+            raise InputError(
+                f"variable {name!r} needs a text as its name, and a Real, Integer or Choice, got {variable!r}"
+            )
     try:
         signature = inspect.signature(function)
     except (TypeError, ValueError):

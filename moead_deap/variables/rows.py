@@ -56,7 +56,7 @@ def check_history(path: PathLike, evaluation: Evaluation, individual: Any) -> No
 
 
 def _difference(row: stored.Row, evaluation: Evaluation, individual: Any) -> str | None:
-    attributes, genes = row.all_attributes(), row.vector()
+    attributes, genes = row.all_attributes(), np.asarray(row.vector())
     try:
         individual.variables = variables = evaluation.decode(genes)
         was = attributes["variables"]
@@ -64,7 +64,7 @@ def _difference(row: stored.Row, evaluation: Evaluation, individual: Any) -> str
             return "variables or bounds"
         if any(isinstance(value, str | int | float) and value != was[name] for name, value in variables.items()):
             return "variables or bounds"
-    except (AttributeError, LookupError, ValueError):
+    except (LookupError, TypeError, ValueError):
         return "variables or bounds"
     try:
         values = evaluation.take(individual, attributes["outputs"])

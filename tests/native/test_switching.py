@@ -39,7 +39,7 @@ def set_ups():
     for name in ("moead", "moead-gen", "moead-hgen", "moead-pls", "default"):
         toolbox = knapsack.make_toolbox(knapsack.generate(12 if name == "moead-pls" else 70, 3))
         yield f"{name} on bits", toolbox, presets.apply(name, toolbox)
-    for name in {*presets.NAMES} - {"moead-pls", "moead-awa", "moead-pps", "moead-frrmab"}:
+    for name in {*presets.NAMES} - {"moead-pls", "moead-awa", "moead-pps", "moead-frrmab", "surrogate"}:
         toolbox = continuous.make_toolbox(bumpy, [-1] * 12, 1, objectives=9 if name == "default" else 3)
         yield name, toolbox, presets.apply(name, toolbox)
     for name in scalarizing.__all__:

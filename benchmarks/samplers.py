@@ -1,6 +1,6 @@
 """`optimize` beside Optuna's samplers: the table of docs/optimize.md.
 
-    python benchmarks/optimize.py [--keep FOLDER] [--seeds 9] [--budgets 100 300] [--peer GP] [PROBLEM or GROUP ...]
+    python benchmarks/samplers.py [--keep FOLDER] [--seeds 9] [--budgets 100 300] [--peer GP] [PROBLEM or GROUP ...]
 
 The measure is the hypervolume of all feasible evaluations, as a share of what eaMOEAD's defaults reach in 20,000. That
 front is scaled to [0, 1], and the reference point is 1.1. With --keep each run is stored, and not made again.
@@ -30,7 +30,14 @@ def run_ours(problem, budget, seed):
 
 def run_long(problem, budget, seed):
     archive = Archive()
-    eaMOEAD(100, variables.make_toolbox(**problem), max_evaluations=budget, seed=seed, halloffame=archive, on_invalid="reject")
+    eaMOEAD(
+        100,
+        variables.make_toolbox(**problem),
+        max_evaluations=budget,
+        seed=seed,
+        halloffame=archive,
+        on_invalid="reject",
+    )
     return archive.objectives
 
 
@@ -63,7 +70,11 @@ def measured(name, method, budget, seed, keep):
     path = keep and Path(keep, f"{method}-{name.replace(':', '-')}-{budget}-{seed}.pickle")
     if path and path.exists():
         return pickle.loads(path.read_bytes())
-    run, problem, started = {"ours": run_ours, "long": run_long}.get(method), problems.arguments(name), time.process_time()
+    run, problem, started = (
+        {"ours": run_ours, "long": run_long}.get(method),
+        problems.arguments(name),
+        time.process_time(),
+    )
     found = run(problem, budget, seed) if run else run_optuna(problem, budget, seed, method)
     result = found, time.process_time() - started
     if path:
