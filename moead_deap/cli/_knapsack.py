@@ -1,5 +1,6 @@
 """The commands on one knapsack: `solve`, `inspect` and `generate`."""
 
+import contextlib
 import dataclasses
 import random
 from pathlib import Path
@@ -18,11 +19,12 @@ from ._options import Reading, Solving
 @_command.taking(Solving)
 def solve(options: Solving) -> int:
     """Find the trade-offs of a knapsack file or a table of items."""
-    with Interruption() as interruption:
+    with Interruption() as interruption, contextlib.ExitStack() as stack:
         from .. import knapsack, presets
-        from ..archive import short_list
-        from ..portfolio import loading, output, search, summary
+        from ..portfolio import loading, output, search, summary, tables
+        from ..portfolio.answer import Answer
 
+        stack.enter_context(tables.as_flags())
         file, algorithm, most = options.file, options.algorithm, options.max_solutions
         presets.describe(algorithm)
         seconds = None if options.time is None else check_positive("--time", options.time)
@@ -45,13 +47,11 @@ def solve(options: Solving) -> int:
                 return interruption.asked
 
             result = search.solve(source, algorithm, budget, seed, most, watch)
-        answer = result.archive if most is None else short_list(result.archive, most, source.instance.worst_point)
-        about = summary.of_answer(source.instance, result, len(answer))
-        title = file.name if file else "Generated instance"
-        paths = output.write(options.out, source, answer, title, exact, lambda note: show([("note", note)]), about)
-        show(summary.of_run(result, algorithm, seed) + about)
+        answer = Answer(source, result, most, exact, file.name if file else "Generated instance")
+        paths = answer.write(options.out, lambda note: show([("note", note)]))
+        show(summary.of_run(result, algorithm, seed) + answer.about)
         if not interruption.asked:
-            show(summary.of_distance(source.instance, result, answer.objectives, exact))
+            show(summary.of_distance(source.instance, result, answer.archive.objectives, exact))
         show([("written", ", ".join(map(str, paths)))])
     return 130 if interruption.asked else 0
 
@@ -59,11 +59,12 @@ def solve(options: Solving) -> int:
 @_command.taking(Reading)
 def inspect(options: Solving) -> None:
     """Show how a file is read: format, sizes, column totals, limits and rules."""
-    from ..portfolio import loading, summary
+    from ..portfolio import loading, summary, tables
 
     if options.file is None:
         raise InputError("name the file to inspect")
-    source = loading.load(options.file, options.request())
+    with tables.as_flags():
+        source = loading.load(options.file, options.request())
     show(summary.of_file(source) + summary.of_columns(source))
     if not source.instance.is_classic:
         _check_rules(source.instance)

@@ -1,4 +1,4 @@
-"""Reading a file of either kind for the command line, so that messages name flags: a table or a benchmark file."""
+"""Reading a file of either kind: a table or a benchmark file."""
 
 from .. import knapsack
 from .._io.files import PathLike, read_bytes
@@ -7,10 +7,9 @@ from ..knapsack import formats
 from ..knapsack.formats import Source
 from ..knapsack.formats.unsupported import UnknownFormat, is_workbook
 from . import tables
-from .tables import NoHeader, with_rules
+from .tables import NoHeader, option, with_rules
 
 
-@tables.as_flags()
 def load(path: PathLike | None, request: tables.Request) -> Source:
     """A table if any of its options is given, else a benchmark file; without a path, a generated instance."""
     if request.rules and not any(bare := request._replace(rules=())):
@@ -40,5 +39,5 @@ def _benchmark(path: PathLike, request: tables.Request) -> Source:
         return formats.load(path)
     except UnknownFormat as error:
         if not str(path).lower().endswith((".csv", ".tsv")) and not is_workbook(read_bytes(path)):
-            raise InputError(f"{error}; for a table, give --maximize or --minimize") from None
+            raise InputError(f"{error}; for a table, give {option('maximize')} or {option('minimize')}") from None
     return tables.load_table(path, request)  # it raises an error that lists the columns to choose from

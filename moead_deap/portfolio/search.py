@@ -16,6 +16,7 @@ from ..knapsack.formats import Source
 from ..knapsack.solver.local_search import is_small
 from ..schedules import Progress
 from ._rows import seconds_to_write
+from .tables import option
 
 DEFAULT_SECONDS, PAPER_GENERATIONS = 10.0, 5000
 
@@ -44,15 +45,16 @@ def check(source: Source, algorithm: str, budget: Budget) -> None:
     """Refuse `--exact` where it could never end."""
     if not budget.exact:
         return
+    exact, time, generations = (option(name).rstrip("=") for name in ("exact", "time", "generations"))
     if budget.generations is not None or budget.seconds is not None:
         raise InputError(
-            "--exact goes on until there is a proof, so it takes no --time or --generations; "
+            f"{exact} goes on until there is a proof, so it takes no {time} or {generations}; "
             "those alone also stop at a proof"
         )
     if algorithm != "moead-pls":
-        raise InputError(f"--exact needs the algorithm moead-pls; {algorithm} proves nothing")
+        raise InputError(f"{exact} needs the algorithm moead-pls; {algorithm} proves nothing")
     if obstacle := knapsack.ParetoSearch(source.instance, Archive()).obstacle:
-        raise InputError(f"--exact cannot prove this front, as {obstacle}")
+        raise InputError(f"{exact} cannot prove this front, as {obstacle}")
 
 
 def solve(
@@ -93,5 +95,5 @@ def solve(
         archive.update(sorted(population, key=lambda each: instance.tables.spending @ np.asarray(each)))
     else:  # how the population ended says nothing about the archive
         caught = [warning for warning in caught if warning.category is not ToolboxWarning]
-    notes = [str(warning.message).replace("normalize=True", "--algorithm default") for warning in caught]
+    notes = [str(warning.message).replace("normalize=True", option("algorithm", "default")) for warning in caught]
     return Result(archive, logbook, local_search, notes)

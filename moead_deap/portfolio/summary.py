@@ -9,6 +9,7 @@ from .._io.text import counted
 from ..knapsack.formats import Source
 from ..knapsack.solver.relaxation import spread_weights
 from .search import Result
+from .tables import option
 
 Facts = list[tuple[str, str]]
 
@@ -91,7 +92,8 @@ def _of_proof(instance: knapsack.Instance, result: Result, written: int) -> Fact
         return [("quality", f"{doubt}. Only moead-pls can give a proof")]
     if search.obstacle:
         return [("quality", f"{doubt}. No proof is possible, as {search.obstacle}")]
-    facts = [("quality", f"{doubt}. A longer --time may find them, and --exact goes on until there is a proof")]
+    advice = f"A longer {option('time')} may find them, and {option('exact', True)} goes on until there is a proof"
+    facts = [("quality", f"{doubt}. {advice}")]
     return [*facts, ("proved part", _stretches(instance, search.proved, found))] if instance.objectives == 2 else facts
 
 

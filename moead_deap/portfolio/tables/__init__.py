@@ -96,13 +96,7 @@ def read_table(
     Warns:
         UserWarning: for each thing that the reader left out or had to decide.
     """
-    larger, smaller = ([group] if isinstance(group, str) else group for group in (maximize, minimize))
-    request = Request(larger, smaller, list((limits or {}).items()), names, sheet, decimal, encoding)
-    lists = {"include": include, "exclude": exclude, "requires": requires, "conflicts": conflicts}
-    request = request._replace(rules=from_keywords(at_least, count, per, limit_per, at_least_per, **lists), empty=empty)
-    request = request._replace(read_as=pairs_of("read_as", read_as))
-    request = request._replace(skip_hidden=check_flag("skip_hidden", skip_hidden))
-    source = load_table(path, request._replace(skip_rows=skip_rows, keep_rows=keep_rows))
+    source = load_table(path, request_of(locals()))
     for note in source.notes:
         warnings.warn(f"{path}: {note}", stacklevel=2)
     return source.instance
@@ -124,6 +118,18 @@ class Request(NamedTuple):
     skip_rows: Sequence[int | str] = ()
     keep_rows: Sequence[int | str] = ()
     read_as: Sequence[tuple[str, Any]] = ()
+
+
+def request_of(given: Mapping[str, Any]) -> Request:
+    """`given` has all the keywords of `read_table`."""
+    fields = {name: given[name] for name in Request._fields if name in given}
+    fields |= {name: [given[name]] for name in ("maximize", "minimize") if isinstance(given[name], str)}
+    lists = {name: given[name] for name in ("include", "exclude", "requires", "conflicts")}
+    bounds = (given[name] for name in ("at_least", "count", "per", "limit_per", "at_least_per"))
+    fields |= {"rules": from_keywords(*bounds, **lists), "read_as": pairs_of("read_as", given["read_as"])}
+    fields["limits"] = list((given["limits"] or {}).items())
+    check_flag("skip_hidden", given["skip_hidden"])
+    return Request(**fields)
 
 
 def load_table(path: PathLike, request: Request) -> Source:
