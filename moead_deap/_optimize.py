@@ -76,10 +76,11 @@ def optimize(
     if history is not None and os.path.exists(history):
         check_history(history, evaluation, toolbox.individual())
     given, rows = individuals_of(start, evaluation, toolbox.individual())
+    designs = _designs(toolbox)
     elsewhere = any(option is not None for option in (workers, executor, evaluation_seconds))
     with contextlib.ExitStack() as stack:
         # A history gathers what workers evaluate, and spares repeats. A long run of a quick function is faster without.
-        if history is None and (elsewhere or budget <= _MOST_WITH_A_MODEL or _designs(toolbox) < 100 * budget):
+        if history is None and (elsewhere or budget <= _MOST_WITH_A_MODEL or designs < 100 * budget):
             history = os.path.join(stack.enter_context(tempfile.TemporaryDirectory()), "history.db")
         if history is None:
             toolbox.register("evaluate", Collector(evaluation, rows))
@@ -87,9 +88,9 @@ def optimize(
             size,
             toolbox,
             **options,
-            max_evaluations=max(int(min(budget, _designs(toolbox))), size),
+            max_evaluations=budget,
             max_seconds=max_seconds,
-            callback=_nothing_works,
+            callback=lambda progress: progress.evaluations >= designs or _nothing_works(progress),
             seed=seed,
             on_invalid=on_invalid,
             workers=workers,

@@ -24,7 +24,7 @@ def test_a_path_a_frame_and_the_command_give_the_same_front(tmp_path):
 
 
 def test_each_row_has_the_sums_of_its_items():
-    frame = pd.read_csv(PROJECTS, index_col=0)
+    frame = pd.read_csv(PROJECTS, index_col=0).rename(columns=str.lower)
     result = pickle.loads(pickle.dumps(portfolio.solve(frame, **GOALS, max_solutions=4, count="2..")))
     assert len(result) == 4
     assert "they are from the exact front" in repr(result)
