@@ -62,7 +62,9 @@ def test_exact_reports_progress_and_ends_with_the_proof(command):
 
 
 def test_exact_is_refused_where_it_could_not_end(command):
-    Path("t.csv").write_text("name,gain,cost\n" + "".join(f"i{k},{k**2},{k * np.pi}\n" for k in range(1, 9)))
+    Path("t.csv").write_text(
+        "name,gain,cost\n" + "".join(f"i{k},{k**2},{np.pi ** (2 * k - 12)}\n" for k in range(1, 9))
+    )
     table = ["t.csv", "--maximize", "gain", "--limit", "cost=50"]
     for arguments, words in ((["sack", "--time", 1], "no --time"), (["sack", "--algorithm", "moead"], "moead-pls")):
         status, _, err = command("solve", *arguments, "--exact")
@@ -72,6 +74,7 @@ def test_exact_is_refused_where_it_could_not_end(command):
     out = command("solve", *table)[1]
     assert CLAIM not in out
     assert "No proof is possible, as some numbers have too many digits" in out
+    assert "gap to LP bound" not in out
 
 
 # Windows sends Ctrl-C only to a whole console, so there the command raises it itself once a file appears.

@@ -124,7 +124,8 @@ def test_weights_beyond_the_digits_of_a_float_are_still_exact():
 def test_rounded_numbers_and_a_thinned_archive_give_no_claim(profit, weight, size, obstacle):
     plain = knapsack.generate(24, 2, seed=1)
     profits = plain.profits * profit + np.arange(24)
-    part, archive = search(Instance(profits, plain.weights * weight, plain.capacities * weight), 6, size=size)
+    weights = plain.weights * weight ** np.where(np.arange(24), 1.0, -12.0)
+    part, archive = search(Instance(profits, weights, plain.capacities * weight), 6, size=size)
     assert not part.finished
     assert not part.proved
     assert len(archive) > 2

@@ -174,3 +174,24 @@ def test_refusals(table, content, message):
 def test_damaged_workbooks_give_an_instance_or_our_error(table, content, place, scrap):
     with contextlib.suppress(InputError):
         assert table(content[:place] + scrap + content[place + len(scrap) :]).instance.items >= 1
+
+
+@pytest.mark.parametrize("spelled", [str.upper, str.title, lambda name: name.replace("/", "\\")])
+def test_the_parts_of_an_xlsx_may_have_another_case_or_backslashes(table, spelled):
+    book = openpyxl.Workbook()
+    for row in (HEADER, *ITEMS):
+        book.active.append(row)
+    with zipfile.ZipFile(io.BytesIO(saved(book))) as archive:
+        parts = {spelled(name): archive.read(name) for name in archive.namelist()}
+    assert table(zipped(parts)).instance == EXPECTED
+
+
+@pytest.mark.parametrize("due", [20240131, -1e7, 1e300])
+def test_a_number_that_is_no_date_in_a_date_cell_of_an_xls_does_no_harm(table, due):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("plan")
+    for number, row in enumerate((HEADER, *ITEMS)):
+        for column, cell in enumerate(row):
+            sheet.write(number, column, cell)
+        sheet.write(number, 4, due if number else "Due", xlwt.easyxf(num_format_str="yyyy-mm-dd"))
+    assert table(saved(book)).instance == EXPECTED

@@ -11,6 +11,7 @@ import numpy as np
 from ..._io.files import PathLike
 from ..._io.text import counted
 from ...errors import InputError, check_flag
+from ...knapsack import exact
 from ...knapsack.formats import Source
 from ...knapsack.instance import Instance
 from ._amounts import Column, obstacles, replace_texts, with_marks
@@ -151,10 +152,12 @@ def load_table(path: PathLike, request: Request) -> Source:
 def with_cautions(source: Source) -> Source:
     """With a note on each limit that holds less than it seems to."""
     instance, notes = source.instance, list(source.notes)
-    for name, amounts, limit in zip(instance.constraint_names, instance.weights, instance.capacities, strict=True):
+    _, weights, limits = instance.given
+    for name, amounts, limit in zip(instance.constraint_names, weights, limits.tolist(), strict=True):
         if negative := int((amounts < 0).sum()):
             notes.append(f"{name!r} has {counted(negative, 'negative amount')}, which can make room under its limit")
-        if amounts[amounts > 0].sum(dtype=float) <= limit:
+        whole, scale = exact.integers(amounts[amounts > 0])
+        if limit == np.inf or whole.sum() <= exact.fraction(limit) * scale:
             notes.append(f"the limit on {name!r} cannot bind, since all items together keep it")
     return source._replace(notes=tuple(notes))
 

@@ -48,11 +48,16 @@ class Markup:
             self.summing.add(row)
 
 
+def part_name(path: str) -> str:
+    """What two spellings of the same part of an xlsx workbook have in common."""
+    return path.replace("\\", "/").lstrip("/").lower()
+
+
 class Xlsx:
     def __init__(self, archive: zipfile.ZipFile) -> None:
-        self._archive = archive
+        self._archive, self._entries = archive, {part_name(name): name for name in archive.namelist()}
         main = next(path for kind, path in self._links("").values() if kind.endswith("/officeDocument"))
-        book, links = ElementTree.fromstring(archive.read(main)), self._links(main)
+        book, links = ElementTree.fromstring(self._read(main)), self._links(main)
         self._paths = {
             sheet.attrib["name"]: links[value][1]
             for sheet in book.iterfind("{*}sheets/{*}sheet")
@@ -64,14 +69,17 @@ class Xlsx:
         # Programs that write formulas store 0 for each result, and leave the work to whoever opens the file.
         self._postponed = settings.get("fullCalcOnLoad") in ("1", "true")
 
+    def _read(self, part: str) -> bytes:
+        return self._archive.read(self._entries.get(part_name(part), part))
+
     def _links(self, part: str) -> dict[str, tuple[str, str]]:
         folder, name = posixpath.split(part)
-        links = ElementTree.fromstring(self._archive.read(posixpath.join(folder, "_rels", f"{name}.rels")))
-        paths = (posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/") for link in links)
+        links = ElementTree.fromstring(self._read(posixpath.join(folder, "_rels", f"{name}.rels")))
+        paths = (posixpath.normpath(posixpath.join(folder, link.attrib["Target"].replace("\\", "/"))) for link in links)
         return {link.attrib["Id"]: (link.attrib["Type"], path) for link, path in zip(links, paths, strict=True)}
 
     def markup(self, name: str) -> Markup:
-        markup, number, content = Markup(), 0, self._archive.read(self._paths[name])
+        markup, number, content = Markup(), 0, self._read(self._paths[name])
         formulas: dict[int, list[tuple[int, str, str | None]]] = collections.defaultdict(list)
         has_errors = b'"e"' in content or b"'e'" in content
         for _, row in ElementTree.iterparse(io.BytesIO(content)):

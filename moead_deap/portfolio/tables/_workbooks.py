@@ -14,7 +14,7 @@ from ..._io.files import MAX_FILE_BYTES, PathLike
 from ...errors import InputError
 from ...knapsack.formats.unsupported import ZIP, unsupported
 from ._cells import Row, Sheet, Uncalculated, filled
-from ._markup import Markup, Xlsx, of_ods
+from ._markup import Markup, Xlsx, of_ods, part_name
 from ._numbers import Cell, is_number
 
 Page = Callable[[], tuple[Iterator[tuple[int, list[Any]]], Markup]]  # reads a sheet's numbered rows
@@ -41,8 +41,8 @@ def workbook(data: bytes, path: PathLike) -> list[Sheet]:
             raise InputError(f"the workbook unpacks to more than the limit of {MAX_FILE_BYTES // 10**6} MB")
         if damaged := archive.testzip():
             raise ValueError(f"{damaged} is damaged")
-        names = archive.namelist()
-        other = next((what for name, what in _OTHER_ARCHIVES.items() if name in names), None)
+        names = set(map(part_name, archive.namelist()))
+        other = next((what for name, what in _OTHER_ARCHIVES.items() if part_name(name) in names), None)
         if not other and "_rels/.rels" in names:
             return _xlsx(data, archive)
         if "mimetype" in names and b"opendocument.spreadsheet" in archive.read("mimetype"):
@@ -97,9 +97,10 @@ def _xls(data: bytes) -> list[Sheet]:
 
     def value(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_DATE:
-            return str(xlrd.xldate_as_datetime(cell.value, book.datemode)).removesuffix(" 00:00:00")
+            with contextlib.suppress(OverflowError, ValueError):  # a number that is no date stays a number
+                return str(xlrd.xldate_as_datetime(cell.value, book.datemode)).removesuffix(" 00:00:00")
         if cell.ctype == xlrd.XL_CELL_ERROR:
-            return xlrd.error_text_from_code[cell.value]
+            return xlrd.error_text_from_code.get(cell.value, "#VALUE!")
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
     def page(sheet: Any) -> Any:
