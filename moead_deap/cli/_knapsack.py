@@ -23,6 +23,7 @@ def solve(options: Solving) -> int:
         from .. import knapsack, presets
         from ..portfolio import loading, output, search, summary, tables
         from ..portfolio.answer import Answer
+        from ..portfolio.current import read_plan
 
         stack.enter_context(tables.as_flags())
         file, algorithm, most = options.file, options.algorithm, options.max_solutions
@@ -32,6 +33,7 @@ def solve(options: Solving) -> int:
         source = loading.load(file, options.request())
         source = source._replace(command=_command.as_text(dataclasses.replace(options, seed=seed)))
         exact = source.front if options.reference is None else knapsack.read_front(options.reference, source.instance)
+        plan = read_plan(source, options.current)
         _check_rules(source.instance)
         budget = search.Budget(options.generations, seconds, options.exact, options.jobs)
         search.check(source, algorithm, budget)
@@ -47,7 +49,7 @@ def solve(options: Solving) -> int:
                 return interruption.asked
 
             result = search.solve(source, algorithm, budget, seed, most, watch)
-        answer = Answer(source, result, most, exact, file.name if file else "Generated instance")
+        answer = Answer(source, result, most, exact, file.name if file else "Generated instance", plan)
         paths = answer.write(options.out, lambda note: show([("note", note)]))
         show(summary.of_run(result, algorithm, seed) + answer.about)
         if not interruption.asked:

@@ -85,6 +85,7 @@ class Reading:
 class Solving(Reading):
     """What `solve` takes besides."""
 
+    current: Annotated[Texts, _repeats("X", "An item of today's plan, or with COL:TEXT all such rows.")] = None
     algorithm: Annotated[str, Option(help="moead-pls, moead, moead-gen, moead-hgen or another preset.")] = "moead-pls"
     generations: Annotated[int | None, Option(min=0, help="With a seed, this budget repeats exactly.")] = None
     time: Annotated[

@@ -5,6 +5,7 @@ import inspect
 import os
 import random
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from ..knapsack.formats import Source
 from ..results import Result
 from . import loading, search, summary, tables
 from .answer import Answer
+from .current import read_plan
 
 _FRAME = "the DataFrame"
 
@@ -23,6 +25,7 @@ _FRAME = "the DataFrame"
 def solve(
     table: Any,
     *,
+    current: Sequence[str | int] = (),
     algorithm: str = "moead-pls",
     generations: int | None = None,
     time: float | None = None,
@@ -40,6 +43,7 @@ def solve(
 
     Args:
         table: a DataFrame, or the path of a table or a knapsack file. A DataFrame's first item is row 2, as in a sheet.
+        current: today's plan, for the page that `save` writes: names of items, or "COLUMN:TEXT" for all such rows.
         algorithm: a preset. Only "moead-pls" gives proofs.
         generations, time: budgets; by default 10 seconds. With a seed, generations repeat exactly.
         exact: go on until the front is proved.
@@ -68,10 +72,11 @@ def solve(
     for note in source.notes:
         warn(f"{title}: {note}")
     front = source.front if reference is None else knapsack.read_front(reference, source.instance)
+    plan = read_plan(source, current)
     search.check(source, algorithm, budget)
     with progress_bar("Searching", logged=True) if progress else contextlib.nullcontext() as update:
         found = search.solve(source, algorithm, budget, seed, max_solutions, lambda *x: bool(update and update(*x)))
-    answer = Answer(source, found, max_solutions, front, title)
+    answer = Answer(source, found, max_solutions, front, title, plan)
     answer.facts = summary.of_file(source) + summary.of_run(found, algorithm, seed) + answer.about
     answer.facts += summary.of_distance(source.instance, found, answer.archive.objectives, front)
     return answer

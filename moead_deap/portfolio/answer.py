@@ -25,14 +25,22 @@ class Answer(Result):
     """
 
     def __init__(
-        self, source: Source, found: search.Result, most: int | None, reference: np.ndarray | None, title: str
+        self,
+        source: Source,
+        found: search.Result,
+        most: int | None,
+        reference: np.ndarray | None,
+        title: str,
+        current: np.ndarray | None = None,
     ) -> None:
         instance, self.logbook = source.instance, found.logbook
         self.archive = found.archive if most is None else short_list(found.archive, most, instance.worst_point)
         self.exact = found.local_search is not None and found.local_search.finished
         self.about = summary.of_answer(instance, found, len(self.archive))
         self.facts = self.about
-        self._source, self._reference, self._title = source, reference, title
+        if source.cells is not None:  # without the reader's functions, which cannot be pickled
+            source = source._replace(cells=source.cells._replace(column=None, group_and_column=None, bound=None))
+        self._source, self._reference, self._title, self._current = source, reference, title, current
 
     @functools.cached_property
     def _table(self) -> Any:  # type: ignore[override]
@@ -55,7 +63,9 @@ class Answer(Result):
 
     def write(self, folder: Path, notify: Callable[[str], Any], title: str = "") -> list[Path]:
         title = title or self._title
-        return output.write(folder, self._source, self.archive, title, self._reference, notify, self.about)
+        return output.write(
+            folder, self._source, self.archive, title, self._reference, notify, self.about, self._current
+        )
 
 
 def _number(text: str) -> int | float:

@@ -9,7 +9,7 @@ from ..knapsack.formats import Source
 from .tables import Lookup, option
 
 
-def read(source: Source, texts: Sequence[str | int] | str | int | None) -> np.ndarray | None:
+def read_plan(source: Source, texts: Sequence[str | int] | str | int | None) -> np.ndarray | None:
     """The genes of the plan, if one is given. A text is an item's name, or `COL:TEXT` for all rows with that text."""
     entries = [texts] if isinstance(texts, str | int) else [] if texts is None else list(texts)
     lookup, genes = Lookup(source.instance.item_names, source.cells), np.zeros(source.instance.items, dtype=bool)
