@@ -1,7 +1,6 @@
 """Instances from tables with an item a row, as people save them."""
 
 import contextlib
-import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -16,7 +15,7 @@ from ...knapsack.formats import Source
 from ...knapsack.instance import Instance
 from ._amounts import Column, obstacles, replace_texts, with_marks
 from ._arithmetic import Amounts
-from ._body import Body, body
+from ._body import Body, body, chosen_rows, without_nameless
 from ._cells import Row, Sheet, Uncalculated, folded, listed, rows_that
 from ._header import Header, NoHeader, find_header
 from ._lookup import Cells, Lookup
@@ -222,14 +221,14 @@ class _Table:
 
     def _items(self) -> tuple[list[Row], dict[int, Column]]:
         """The rows that are items, and their cells in the columns in use."""
-        skipped = _chosen_rows("skip_rows", self.request.skip_rows, self.below)
-        kept = _chosen_rows("keep_rows", self.request.keep_rows, self.below)
+        skipped = chosen_rows("skip_rows", self.request.skip_rows, self.below)
+        kept = chosen_rows("keep_rows", self.request.keep_rows, self.below)
         for number in sorted(skipped & kept):
             raise InputError(f"row {number} is in both {option('skip_rows')} and {option('keep_rows')}")
         found = body([row for row in self.below if row[0] not in skipped], self.sheet, self.header, self.used, kept)
+        self._check_left(found.rows, found.notes)
+        found = without_nameless(found, self._name_column(found.rows)[0], kept)
         self.notes += found.notes
-        self._check_left(found.rows)
-        found = self._without_nameless(found, kept)
         columns = [Column.of(self.header.names[k], found.rows, k) for k in self.used]
         try:
             columns, marks = self._marked(columns)
@@ -238,7 +237,7 @@ class _Table:
         numbers, notes, questions = without_summaries(found, self._clues(found, columns, kept))
         self.notes += notes
         rows = self._without_gaps(self._without_hidden([row for row in found.rows if row[0] in numbers], kept))
-        self._check_left(rows)
+        self._check_left(rows, self.notes)
         numbers = {number for number, _ in rows}
         columns = [column.only(numbers) for column in columns]
         questions += obstacles(columns, self.request.empty == "zero")
@@ -252,9 +251,9 @@ class _Table:
         self.notes += marks
         return rows, dict(zip(self.used, columns, strict=True))
 
-    def _check_left(self, rows: list[Row]) -> None:
+    def _check_left(self, rows: list[Row], notes: list[str]) -> None:
         if not rows:
-            raise InputError("; ".join([f"no items follow the header in row {self.header.row}", *self.notes[-1:]]))
+            raise InputError("; ".join([f"no items follow the header in row {self.header.row}", *notes[-1:]]))
 
     def _marked(self, columns: list[Column]) -> tuple[list[Column], list[str]]:
         if self.request.decimal:
@@ -293,22 +292,6 @@ class _Table:
         column = self._name_column(rows)[0]
         return [(number, "" if column is None else cells[column]) for number, cells in some]
 
-    def _without_nameless(self, found: Body, kept: set[int]) -> Body:
-        """A row with no name and no number is never an item."""
-        column = self._name_column(found.rows)[0]
-        bare = {
-            number
-            for number, cells in found.rows
-            if column is not None and cells[column] == "" and number not in kept
-            if not any(is_number(cell) or isinstance(cell, Uncalculated) for cell in cells)
-        }
-        if bare:
-            self.notes.append(
-                rows_that([(k, "") for k in sorted(bare)], "has", "have") + " no name and no number, and so stayed out"
-            )
-        left = [place for place, (number, _) in enumerate(found.rows) if number not in bare]
-        return Body([found.rows[k] for k in left], [found.sections[k] for k in left], found.notes)
-
     def _without_hidden(self, rows: list[Row], kept: set[int]) -> list[Row]:
         hidden = [row for row in rows if row[0] in self.sheet.hidden and row[0] not in kept]
         if not hidden:
@@ -344,19 +327,3 @@ def _without(rows: list[Row], some: list[Row]) -> list[Row]:
 
 def _leniently_marked(column: Column, usual: str = ".") -> Column:
     return column._replace(mark=next(iter(column.evidence()), usual))
-
-
-def _chosen_rows(keyword: str, ranges: Any, below: list[Row]) -> set[int]:
-    """The numbers of the rows that texts such as "6", "4,7", "9..12" and "20.." stand for."""
-    several = isinstance(ranges, Iterable) and not isinstance(ranges, str)
-    numbers, chosen = np.array([number for number, _ in below]), set()
-    for text in (part for entry in (ranges if several else [ranges]) for part in str(entry).split(",")):
-        if not (match := re.fullmatch(r"\s*([0-9]{1,9})\s*(?:(\.\.|-)\s*([0-9]{1,9})?\s*)?", text)):
-            raise InputError(
-                f"{option(keyword)} needs the numbers of rows, as in 6 or 4,7 or 9..12 or 20.., got {text!r}"
-            )
-        first, last = int(match[1]), int(match[3] or (10**9 if match[2] else match[1]))
-        if not (found := numbers[(first <= numbers) & (numbers <= last)].tolist()):
-            raise InputError(f"{option(keyword, text.strip())}: the table has no such row below its header")
-        chosen.update(found)
-    return chosen

@@ -1,13 +1,17 @@
 """The rows below a header that have no numbers: lines, headings, remarks and repeats of the header."""
 
 import re
-from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from ...errors import InputError
 from ._cells import Row, Sheet, Uncalculated, folded, rows_that
 from ._header import Header, is_amount
 from ._numbers import Cell, is_number
 from ._shifted_cells import check_shifted_cells
+from ._spelling import option
 
 _LINE = re.compile(r"[-=_:+*—─═ ]+")
 
@@ -53,6 +57,36 @@ def body(below: list[Row], sheet: Sheet, header: Header, used: Sequence[int], ke
     if sheet.separator:
         found.notes.extend(check_shifted_cells([row for row in found.rows if row[0] not in kept], sheet, header, used))
     return found
+
+
+def without_nameless(found: Body, name_column: int | None, kept: Collection[int]) -> Body:
+    """A row with no name and no number is never an item."""
+    bare = {
+        number: ""
+        for number, cells in found.rows
+        if name_column is not None and cells[name_column] == "" and number not in kept
+        if not any(is_number(cell) or isinstance(cell, Uncalculated) for cell in cells)
+    }
+    if bare:
+        found.notes.append(rows_that([*bare.items()], "has", "have") + " no name and no number, and so stayed out")
+    left = [place for place, (number, _) in enumerate(found.rows) if number not in bare]
+    return Body([found.rows[k] for k in left], [found.sections[k] for k in left], found.notes)
+
+
+def chosen_rows(keyword: str, ranges: Any, below: list[Row]) -> set[int]:
+    """The numbers of the rows that texts such as "6", "4,7", "9..12" and "20.." stand for."""
+    several = isinstance(ranges, Iterable) and not isinstance(ranges, str)
+    numbers, chosen = np.array([number for number, _ in below]), set()
+    for text in (part for entry in (ranges if several else [ranges]) for part in str(entry).split(",")):
+        if not (match := re.fullmatch(r"\s*([0-9]{1,9})\s*(?:(\.\.|-)\s*([0-9]{1,9})?\s*)?", text)):
+            raise InputError(
+                f"{option(keyword)} needs the numbers of rows, as in 6 or 4,7 or 9..12 or 20.., got {text!r}"
+            )
+        first, last = int(match[1]), int(match[3] or (10**9 if match[2] else match[1]))
+        if not (found := numbers[(first <= numbers) & (numbers <= last)].tolist()):
+            raise InputError(f"{option(keyword, text.strip())}: the table has no such row below its header")
+        chosen.update(found)
+    return chosen
 
 
 def _texts(cells: list[Cell]) -> dict[int, str]:
