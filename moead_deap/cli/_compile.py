@@ -42,7 +42,8 @@ def _own_functions(objectives: int) -> None:
 
 
 def _knapsacks(objectives: int) -> None:
-    from .. import eaMOEAD, knapsack, presets
+    from .. import knapsack, presets
+    from ..algorithms import eaMOEAD
     from ..portfolio import output
 
     for items, names in ((12, ("moead-pls",)), (500, ("moead-hgen", "moead-pls"))):

@@ -96,6 +96,6 @@ def _read(table: Any, keywords: dict[str, Any]) -> tuple[Source, str]:
         path, labeled = os.path.join(folder, "table.csv"), any(table.index.names) or table.index.dtype.kind not in "iu"
         (table.reset_index() if labeled else table).to_csv(path, index=False)
         try:
-            return tables.load_table(path, request)._replace(format="DataFrame"), _FRAME
+            return loading.load(path, request)._replace(format="DataFrame"), _FRAME
         except InputError as error:
             raise InputError(str(error).replace(path, _FRAME)) from None
