@@ -98,7 +98,9 @@ def _demands(source: Source) -> list[dict[str, Any]]:
         names = [name for name in floored if rule.name.startswith("--at-least ") and floored[name] == rule.amounts]
         kind = {"isColumn": bool(names), "isListed": bool(names) or rule.name.startswith(_LISTED_RULES)}
         name = names[0] if names else _label(rule.name) if kind["isListed"] else rule.wording or rule.name
-        demands.append(demand(name, rule.amounts.values(), rule.at_least, rule.at_most, items=[*rule.amounts], **kind))
+        is_idle = rule.at_least == 0 < rule.at_most < math.inf and min(rule.amounts.values(), default=0) >= 0
+        least = -math.inf if is_idle else rule.at_least  # a bound that nothing can break says nothing of the room
+        demands.append(demand(name, rule.amounts.values(), least, rule.at_most, items=[*rule.amounts], **kind))
     return demands
 
 

@@ -62,7 +62,7 @@ def solved(command, visit, *arguments):
 
 
 def test_from_todays_plan_to_a_printed_pick(command, visit, rows):
-    tab, today = solved(command, visit, *TWO, "--current", "Funded:yes"), rows[:4]
+    tab, today = solved(command, visit, *TWO, "--current", "Funded:yes", "--count", "..20"), rows[:4]
     expect(tab.locator("#proof")).to_contain_text("Proved.")
     expect(tab.locator("#chart .legend")).to_contain_text("Today's plan")
     front = choices(rows)
@@ -91,8 +91,10 @@ def test_from_todays_plan_to_a_printed_pick(command, visit, rows):
     teams = {f"Subtotal: {x['Team']}": [row for row in mine if row["Team"] == x["Team"]] for x in mine}
     sums = {line["Name"]: Decimal(line["Cost"]) for line in csv.DictReader(parts[1].splitlines(), list(rows[0]))}
     assert sums == {label: total(some, "Cost") for label, some in teams.items()} | {"Total": cost}
-    assert [line["Limit"] for line in limits[:2]] == ["Cost", "Team:Cost (North)"]
-    assert [Decimal(line["At most"]) for line in limits] == [LIMIT, 1500, 1500, 1500]
+    spare = {line["Limit"]: Decimal(line["To spare"]) for line in limits}
+    assert spare["Items"] == 20 - len(mine)
+    assert spare["Team:Cost (North)"] == 1500 - total(teams["Subtotal: North"], "Cost")
+    assert [Decimal(line["At most"]) for line in limits] == [LIMIT, 20, 1500, 1500, 1500]
 
     tab.emulate_media(media="print")
     expect(tab.locator("#chart")).to_be_hidden()

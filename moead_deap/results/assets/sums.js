@@ -36,7 +36,7 @@ const brokenBy = (items) => demands.filter((demand) => roomOf(demand, items) < 0
 function boundsOf({ least, most, decimals }) {
   const text = (bound) => (decimals === 2 && bound % 1 ? cents.format(bound) : formatted(bound));
   if (least === most) return `exactly ${text(most)}`;
-  if (least === null || least === "0") return most === null ? "at least 0" : `at most ${text(most)}`;
+  if (least === null) return `at most ${text(most)}`;
   return most === null ? `at least ${text(least)}` : `${text(least)} to ${text(most)}`;
 }
 
