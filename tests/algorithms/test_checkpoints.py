@@ -25,12 +25,11 @@ def test_a_run_resumed_after_every_generation_is_the_same_run(tmp_path, kind, ma
 
 
 def test_a_version_2_checkpoint_resumes_with_its_memories_and_archive(tmp_path):
-    toolbox, archives = continuous.benchmark("zdt1", variables=6).toolbox(), (Archive(), Archive())
+    toolbox, archive = continuous.benchmark("zdt1", variables=6).toolbox(), Archive()
     options = presets.apply("moead-frrmab", toolbox) | {"ngen": 12}
-    resumed = resume_sample("checkpoint-2.npz", tmp_path, 24, toolbox, halloffame=archives[0], **options)
-    unbroken, _ = eaMOEAD(24, toolbox, seed=1, halloffame=archives[1], **options)
-    assert resumed == (digest(unbroken), list(range(6, 13)))
-    assert digest(archives[0]) == digest(archives[1])
+    resumed = resume_sample("checkpoint-2.npz", tmp_path, 24, toolbox, halloffame=archive, **options)
+    assert resumed == ("ec9a26d652ca10e5", list(range(6, 13)))  # the digests are those of release 1.1.0's unbroken run
+    assert digest(archive) == "fe7172c676ef5443"
 
 
 def test_array_genomes_need_no_pickle(toolbox, tmp_path, monkeypatch):

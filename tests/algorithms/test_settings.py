@@ -79,11 +79,17 @@ OPTIONS = {
     "stats": statistics(),
     "checkpoint_seconds": 1,
     "checkpoint_checks": 1,
-    "start": [[0.5] * 6],
-    "patience": 1,
+    "start": [[0.5] + [0.0] * 5],
 }
 OUTSIDE_THE_RUN = {"halloffame", "verbose", "checkpoint"}  # which `test_options_that_leave_something_behind` has
-OUTSIDE_THE_RUN |= {"workers", "executor", "evaluation_seconds", "history", "progress"}  # which `tests/costly` has
+OUTSIDE_THE_RUN |= {
+    "workers",
+    "executor",
+    "evaluation_seconds",
+    "history",
+    "patience",
+    "progress",
+}  # which `tests/costly` has
 
 
 def test_no_option_is_left_out():
@@ -126,10 +132,14 @@ OTHER_VALUES = {
     "nearest": 1,
     "tournament": 1,
 }
-OTHER_VALUES |= {"period": 3, "threshold": 0.0, "start": 0.2, "share": 0.5, "feasible": 0.0, "exploration": 0.0}
+OTHER_VALUES |= {"period": 3, "threshold": 0.0, "start": 0.2, "share": 0.7, "feasible": 0.0, "exploration": 0.0}
 PRESET_OF = {"selByMerit": "default", "cxBandit": "moead-frrmab", "adjust_weights": "moead-awa"}
 PRESET_OF |= {"push_and_pull": "moead-pps", "selFromBoth": "default"}
-NEEDED = {"selUtility": {"period": 2}, "adjust_weights": {"period": 2}, "push_and_pull": {"threshold": 1e9}}
+NEEDED = {
+    "selUtility": {"period": 2},
+    "adjust_weights": {"period": 2},
+}
+NEEDED["push_and_pull"] = {"threshold": 1e9, "feasible": 0.5}
 PARAMETERS = [
     pytest.param(part, name, id=f"{part.__name__}-{name}")
     for part in PARTS
