@@ -80,7 +80,7 @@ def test_the_default_is_three_quarters_generational_under_each_budget(toolbox):
 
 def test_a_time_budget_drives_the_schedule(toolbox, monkeypatch):
     now = [0.0]
-    for module in ("run", "budget", "evaluation.serial", "evaluation.compiled", "evaluation.base"):
+    for module in ("run", "budget", "evaluation.serial", "evaluation.base"):
         monkeypatch.setattr(f"moead_deap.algorithms.{module}.clock", lambda: now[0])
 
     def a_second_passes(progress):
