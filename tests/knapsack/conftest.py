@@ -1,6 +1,8 @@
 import pytest
 
-from moead_deap.portfolio.loading import load
+from moead_deap.portfolio import loading, tables
+
+load = tables.as_flags()(loading.load)  # as the command calls it
 from moead_deap.portfolio.tables import Request
 
 
