@@ -1,9 +1,9 @@
 import pytest
 
 from moead_deap.portfolio import loading, tables
+from moead_deap.portfolio.tables import Request
 
 load = tables.as_flags()(loading.load)  # as the command calls it
-from moead_deap.portfolio.tables import Request
 
 
 @pytest.fixture
