@@ -8,6 +8,16 @@ _CHANGES = {
     "cxBandit": ("1.2", "two operators of moead-frrmab (cxBandit) step toward the random parent, and no longer away"),
 }
 
+# The parts that the preset default had in 1.1, in the places of today's.
+_PREDECESSORS = {"selFromBoth": "selByMerit(ends=0.2, tournament=4)", "keep_by_direction": None}
+
+
+def as_before(settings: dict[str, Any]) -> dict[str, Any]:
+    """The settings that release 1.1 stored for the same config."""
+    parts = {slot: str(value).partition("(")[0] for slot, value in settings.items()}
+    replaced = {slot: _PREDECESSORS[part] for slot, part in parts.items() if part in _PREDECESSORS}
+    return {slot: value for slot, value in (settings | replaced).items() if slot not in replaced or value}
+
 
 def _used(settings: dict[str, Any]) -> set[str]:
     return {str(value).partition("(")[0].rpartition(":")[2] for value in settings.values()} & _CHANGES.keys()

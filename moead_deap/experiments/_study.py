@@ -195,7 +195,7 @@ def _cell(problem: _problems.Problem, algorithm: Algorithm, choices: dict[str, C
             raise InputError(f"evaluations is {table.evaluations}, but the first population alone needs {size}")
         pickled = _catalog.pickle_with(modules + reached.modules, recipe)
     settings = recipe.settings(size, toolbox, options)
-    earlier_key = _key(seed, problem, settings | (code := _code(choices)))
+    earlier_key = _key(seed, problem, _rules.as_before(settings) | (code := _code(choices)))
     settings |= code | _rules.of(settings, reached.built_in)
     key = _key(seed, problem, settings)
     return Cell(problem, algorithm.label, settings, key, pickled, earlier_key * (earlier_key != key))
