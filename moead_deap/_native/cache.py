@@ -33,6 +33,7 @@ _WITHOUT_COMPILED_CODE = (
     "results/",
 )
 _DIGEST_BYTES = 32
+_FOLDER = "moead-deap"  # no module's name, or it could hide the package from a script that runs beside it
 
 
 def _environment() -> str:
@@ -57,12 +58,12 @@ def name_of(label: str, key: Any) -> str:
 
 def _places() -> Iterator[Path]:
     if numba.config.CACHE_DIR:
-        yield Path(numba.config.CACHE_DIR, "moead_deap", ENVIRONMENT).absolute()
+        yield Path(numba.config.CACHE_DIR, _FOLDER, ENVIRONMENT).absolute()
         return
     yield _PACKAGE / "__pycache__" / ENVIRONMENT
     home = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     if os.path.isabs(home):
-        yield Path(home, "moead_deap", ENVIRONMENT)
+        yield Path(home, _FOLDER, ENVIRONMENT)
 
 
 def is_lasting() -> bool:

@@ -66,3 +66,9 @@ def test_only_a_write_is_called_one(toolbox, function):
         run(toolbox)
     assert ("writes to" in str(error.value)) != (function is reads), str(error.value)
     assert ("does not support" in str(error.value)) == (function is reads), str(error.value)
+
+
+def test_the_cache_does_not_hide_the_package_from_a_script_beside_it(tmp_path):
+    python("-c", "from moead_deap._native import cache; cache.folder()", NUMBA_CACHE_DIR=tmp_path)
+    (folder,) = tmp_path.iterdir()
+    assert not folder.name.isidentifier()
