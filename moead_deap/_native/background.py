@@ -14,7 +14,8 @@ from . import cache
 # A plain subprocess runs nothing of the user's script, as spawning would. The end of its input is the parent's death.
 # Windows cannot load a library while another thread waits for input, so there it looks without waiting.
 _START = f"""
-import os, pickle, sys, threading, time
+import gc, os, pickle, sys, threading, time
+gc.disable()
 sys.path[:], arguments = pickle.load(sys.stdin.buffer)
 def follow():
     try:

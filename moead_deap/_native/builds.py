@@ -146,16 +146,19 @@ class Build:
 
 
 def wait_for(builds: Sequence[Build]) -> None:
-    """Get the machine code of all these. Workers take them from the front, and this process from the back."""
+    """Get the machine code of all these. The last are the largest and go first, so that all cores end together.
+
+    A run's last two are its loops. They share much code, which a process compiles once, so workers leave them out.
+    """
     with _lock:
-        builds = [build for build in dict.fromkeys(builds) if COMPILES and not build.load()]
+        builds = [build for build in dict.fromkeys(builds[::-1]) if COMPILES and not build.load()]
         if not builds:
             return
         with _off_the_clock(), _Notice():
             if len(builds) > 2:
-                _start_workers(builds, min(cores() - 1, _MOST_WORKERS) - len(_running_workers()))
+                _start_workers(builds[2:], min(cores() - 1, _MOST_WORKERS) - len(_running_workers()))
             for patient in (False, True):
-                for build in builds[::-1]:
+                for build in builds:
                     build.compile(patient)
         if not _missing.keys() & {name for worker in _workers for name in worker.names}:
             _stop_workers()

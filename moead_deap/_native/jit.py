@@ -1,5 +1,6 @@
 """Calling numba: compiling a function, and turning the result into bytes and back."""
 
+import gc
 import pickle
 import types
 from collections.abc import Callable
@@ -136,7 +137,13 @@ def compile_source(name: str, source: Source) -> tuple[Built, bytes | None]:
     function.__qualname__ = name  # symbols must not clash
     threaded = source.constants.get("THREADED", False)
     dispatcher = numba.njit(nogil=threaded, no_cfunc_wrapper=True, **_OPTIONS)(function)
-    dispatcher.compile(source.arguments)
+    collecting = gc.isenabled()
+    gc.disable()  # numba makes so many objects that looking for cycles would take a tenth of the time
+    try:
+        dispatcher.compile(source.arguments)
+    finally:
+        if collecting:
+            gc.enable()
     _alive.append(dispatcher)
     result = dispatcher.overloads[source.arguments]
     try:
