@@ -95,7 +95,7 @@ class Database:
             )
             mode = "rwc" if writable else "ro"
             self._connection = sqlite3.connect(
-                f"{address}?mode={mode}", 60, isolation_level=None, check_same_thread=False, uri=True
+                f"{address}?mode={mode}", timeout=60, isolation_level=None, check_same_thread=False, uri=True
             )
         try:
             self._check_format(writable)
