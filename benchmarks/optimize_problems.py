@@ -7,18 +7,19 @@ import numpy as np
 from moead_deap import Choice, Integer, Real
 
 # The first list played a part in the design of `optimize`, and the second none.
-DESIGN = ["zdt1:6", "dtlz2:7:3", "wfg6:6:2", "welded_beam", "truss", "crash", "spring", "cache"]
-OTHERS = ["zdt3:8", "dtlz7:8:3", "dtlz2:12:5", "wfg4:8:4", "kursawe", "osy", "carside", "disc_brake", "speed_reducer"]
-OTHERS += ["vessel", "fragile"]
+DESIGN = ["zdt1:6", "dtlz2:7:3", "wfg6:6:2", "welded_beam", "truss", "crash", "spring", "cache", "dtlz2:12:5"]
+OTHERS = ["zdt3:8", "dtlz7:8:3", "wfg4:8:4", "kursawe", "osy", "carside", "disc_brake", "speed_reducer"]
+OTHERS += ["vessel", "fragile", "water", "convex_dtlz2:9:4", "wfg9:10:5"]
 
 
 def of_pymoo(name):
-    from default_problems import crash
+    from default_problems import crash, water
     from pymoo.problems import get_problem
 
     name, *counts = name.split(":")
     sizes = dict(zip(("n_var", "n_obj"), map(int, counts), strict=False))
-    problem = crash() if name == "crash" else get_problem(name, **sizes)
+    own = {"crash": crash, "water": water}
+    problem = own[name]() if name in own else get_problem(name, **sizes)
 
     def function(**x):
         values, amounts = problem.evaluate(np.array(list(x.values())), return_values_of=["F", "G"])

@@ -1,4 +1,4 @@
-"""The models of one round: one for each objective, each limit, and the failures."""
+"""The models of one round: one for each objective, the distance from the ideal point, each limit, and the failures."""
 
 from collections.abc import Callable
 from typing import Any
@@ -44,6 +44,7 @@ class Models:
         if not self.fitted:
             return
         self._objectives = [self._fit(f"objective {j}", y, np.nanmin(y)) for j, y in enumerate(values.T)]
+        self._radius = self._fit_radius(values) if isinstance(self._objectives[0][0], GaussianProcess) else None
         # Where a feasible solution has no margin but 0, the border is taken to lie halfway.
         limits = [
             np.where(y == 0, -np.median(y[y > 0]), y) if np.nanmin(y) == 0 else y for y in margins.T if (y > 0).any()
@@ -67,8 +68,31 @@ class Models:
         values = np.column_stack(
             [back(self._predict(model, inputs, self.optimism)) for model, back in self._objectives]
         )
+        if self._radius:
+            model, back = self._radius
+            offsets, radii = values - self._ideal, back(self._predict(model, inputs, self.optimism))
+            stretch = radii / (self._radii(values) + 1e-9)
+            values = self._ideal + np.where(offsets > 0, offsets * stretch[:, None], offsets)
         amounts = [np.maximum(self._predict(model, inputs, 0.0), 0) for model, _ in self._limits]
         return values, sum(amounts, np.zeros(len(genes)))
+
+    def _radii(self, values: np.ndarray) -> np.ndarray:
+        return np.asarray(np.linalg.norm(np.maximum(values - self._ideal, 0) / self._spans, axis=1))
+
+    def _fit_radius(self, values: np.ndarray) -> tuple[Any, Callable[[np.ndarray], np.ndarray]] | None:
+        """A model of the distance from the ideal point, if it predicts that better than the objectives' models do.
+
+        Where each objective varies mostly along the front, their models miss how far from it a solution is.
+        """
+        self._ideal, known = np.nanmin(values, axis=0), np.isfinite(values).all(axis=1)
+        self._spans = np.nanpercentile(values, 90, axis=0) - self._ideal
+        if not (self._spans > _NEAR_THE_LEAST * (np.nanmax(values, axis=0) - self._ideal)).all():
+            return None
+        radii = self._radii(values)
+        model, back = self._fit("radius", radii, np.nanmin(radii))
+        implied = self._radii(np.column_stack([undo(each.left_out) for each, undo in self._objectives]))
+        own, theirs = (np.abs(predicted - radii[known]).mean() for predicted in (back(model.left_out), implied))
+        return (model, back) if own < 0.9 * theirs else None
 
     def _predict(self, model: Any, inputs: np.ndarray, optimism: float) -> Any:
         if not optimism:

@@ -15,6 +15,9 @@ class GaussianProcess:
     Args:
         parameters: the logarithms of the lengths and of the noise from an earlier fit, to start from.
         learn: whether `fit` improves them, by their posterior probability.
+
+    Attributes:
+        left_out: after `fit`, each value as it is predicted from the others.
     """
 
     def __init__(self, parameters: np.ndarray | None = None, learn: bool = True) -> None:
@@ -50,6 +53,7 @@ class GaussianProcess:
         self._root = linalg.solve_triangular(linalg.cholesky(kernel, lower=True), np.eye(len(inputs)), lower=True)
         self._weights = self._root.T @ (self._root @ targets)
         self._variance = max(targets @ self._weights / len(targets), 0.0)
+        self.left_out = values - self._spread * self._weights / np.square(self._root).sum(axis=0)
         return self
 
     def predict(self, inputs: np.ndarray, return_std: bool = False) -> Any:

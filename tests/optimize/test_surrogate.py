@@ -62,3 +62,21 @@ def test_the_toolbox_runs_under_any_preset_and_starts_from_a_latin_hypercube():
         population, _ = eaMOEAD(20, toolbox, ngen=40, seed=1, **presets.apply(name, toolbox))
         assert all(genes[1] == round(genes[1]) for genes, _ in snapshot(population))
         assert np.median([individual.variables["n"] for individual in population]) == 0
+
+
+def test_a_value_that_is_left_out_is_predicted_from_the_others():
+    inputs = np.random.default_rng(0).random((40, 2))
+    values = np.sin(5 * inputs[:, 0]) + np.abs(inputs[:, 1] - 0.5)
+    process = surrogate.GaussianProcess().fit(inputs, values)
+    others = surrogate.GaussianProcess(process.parameters, learn=False).fit(inputs[1:], values[1:])
+    assert abs(process.left_out[0] - others.predict(inputs[:1])[0]) < 0.1 * abs(process.left_out[0] - values[0])
+
+
+def test_with_many_objectives_the_search_nears_the_front():
+    def on_a_sphere(x):
+        direction = np.exp(4 * x[:4])
+        return tuple((1 + np.square(x[4:] - 0.4).sum()) * direction / np.linalg.norm(direction))
+
+    toolbox = continuous.make_toolbox(on_a_sphere, [0] * 10, 1, objectives=4)
+    population, _ = eaMOEAD(15, toolbox, max_evaluations=80, seed=1, **presets.apply("surrogate", toolbox))
+    assert np.median([np.linalg.norm(individual.fitness.values) for individual in population]) < 1.15
