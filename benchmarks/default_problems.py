@@ -1,13 +1,13 @@
 """The problems of defaults.py, and one run of each contestant on them, all with the same operators and budget."""
 
+import contextlib
 import functools
-import heapq
 import math
 import operator
 import random
-from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
+from clock import SimulatedWorkers
 from deap import base, creator, gp, tools
 
 from moead_deap import continuous, eaMOEAD, weights
@@ -163,30 +163,15 @@ def real_toolbox(name):
     return toolbox
 
 
-class SimulatedWorkers(ThreadPoolExecutor):
-    """Evaluations end in the order that log-normal times would give, without taking that long."""
-
-    def __init__(self, workers, seed):
-        super().__init__(workers)
-        self.workers, self.draw, self.now, self.running, self.sent = workers, random.Random(seed), 0.0, [], 0
-
-    def submit(self, function, *arguments):
-        future, self.sent = Future(), self.sent + 1
-        end = self.now + self.draw.lognormvariate(0, 1)
-        heapq.heappush(self.running, (end, self.sent, future, function(*arguments)))
-        while len(self.running) >= (1 if self.sent in (SIZE, EVALUATIONS) else self.workers):
-            self.now, _, ended, result = heapq.heappop(self.running)
-            ended.set_result(result)
-        return future
-
-
 def run_ours(name, seed, workers=None):
     toolbox = STOCK[name]() if name in STOCK else real_toolbox(name)
-    options = {"executor": SimulatedWorkers(workers, seed)} if workers else {}
+    values, batched = [], {}
     if workers and name not in STOCK:
-        toolbox.register("evaluate", lambda x, batch=toolbox.evaluate_batch: batch([x])[0])
+        batched["prepare"] = lambda batch, evaluate=toolbox.evaluate_batch: values.extend(evaluate(batch))
+        toolbox.register("evaluate", lambda x: values.pop(0))
         toolbox.unregister("evaluate_batch")
-    population, _ = eaMOEAD(SIZE, toolbox, max_evaluations=EVALUATIONS, seed=seed, **options)
+    with SimulatedWorkers(workers, seed, **batched).ticking() if workers else contextlib.nullcontext() as executor:
+        population, _ = eaMOEAD(SIZE, toolbox, max_evaluations=EVALUATIONS, seed=seed, executor=executor)
     feasible = [x.fitness.values for x in population if getattr(x, "violation", 0) == 0]
     return np.reshape(feasible, (-1, len(population[0].fitness.values)))
 
