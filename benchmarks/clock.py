@@ -76,9 +76,8 @@ def run(problem, workers, spread, share, seed):
     with SimulatedWorkers(workers, seed, spread).ticking() as clock:
         options = {"executor": clock, "schedule": schedule, "callback": lambda progress: clock.now > deadline}
         eaMOEAD(SIZE, toolbox, max_evaluations=2 * EVALUATIONS, seed=seed, **options)
-    return moocore.filter_dominated(
-        np.array(values)[np.array(clock.ends[: len(values)]) <= deadline] * (1 if named else -1)
-    )
+    in_time = np.array(clock.ends[: len(values)]) <= deadline
+    return moocore.filter_dominated(np.array(values)[in_time] * (1 if named else -1))
 
 
 def shares(problem):
