@@ -54,9 +54,9 @@ def test_a_tuning_and_its_study_write_beside_the_files_in_use(in_use, tmp_path):
     notes = []
     tuned = experiments.tune(config, tmp_path, jobs=1, notify=notes.append)
     assert (tuned.config.name, tuned.report.name) == ("best-2.toml", "report-2.html")
-    for name in (name.replace(".", "-2.") for name in in_use):
-        assert (tmp_path / name).stat().st_size
-        assert sum(name in note for note in notes) == 1
+    for name in in_use:
+        assert (tmp_path / name.replace(".", "-2.")).stat().st_size
+        assert sum(note.startswith(str(tmp_path / name)) for note in notes) == 1
 
 
 def test_a_stored_file_is_tried_again_and_never_gets_another_name(in_use, tmp_path):

@@ -58,6 +58,19 @@ def run(
     Raises:
         InputError: if the config or an argument is wrong, or the folder cannot be written to.
     """
+    return run_study(config, out, jobs, scheduler, progress, notify)
+
+
+def run_study(
+    config: PathLike | Mapping[str, Any] | None,
+    out: PathLike,
+    jobs: int | None,
+    scheduler: str | None,
+    progress: Callable[[int, int], Any] | None,
+    notify: _store.Notify,
+    before_report: Callable[[], Any] = lambda: None,
+) -> Outcome:
+    """`run`, with a call between the last run and the report."""
     if jobs is not None:
         check_count("jobs", jobs, 1, 1024)
     with _functions.by_name(QUICK if config is None else config) as named:
@@ -70,6 +83,7 @@ def run(
         with _executors.opened(jobs, scheduler if missing else None) as executor:
             show = progress or (lambda done, total: None)
             failures = _compute(study, missing, executor, folder, show, notify) if missing else []
+            before_report()
             written = page.write(folder, notify, executor) if len(failures) < len(wanted) else None
     return Outcome(len(missing) - len(failures), len(wanted) - len(missing), failures, written)
 

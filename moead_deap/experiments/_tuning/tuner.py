@@ -10,7 +10,7 @@ from ..._io.files import PathLike, write_output
 from ..._io.text import csv_lines, for_csv
 from ...errors import InputError, check_count
 from .. import _config, _executors, _functions, _runner, _store
-from .._report import page, tuning
+from .._report import tuning
 from . import findings, space
 from .search import Runs, Trial, search
 from .task import Task, read
@@ -82,13 +82,16 @@ def _tune(
             raise InputError(f"every trial failed; the first: {trials[1].failure}")
         best = max(trials, key=lambda trial: trial.score)
         path = write_output(path, _config_text(task.comparison(best.setting)), notify)
-        test = _runner.run(path, out, jobs=jobs, progress=lambda k, n: show("Testing", k, n), notify=notify)
-        lines = findings.of_search(task, trials, best) + findings.of_test(task, _store.load(out))
-        write_output(Path(out, "tuning.txt"), "\n".join(lines) + "\n", notify)
-        tuning.save(Path(out), lines, _shown(task, trials), best.number)
-        report = test.report and page.report(out, notify=lambda line: None)  # the test has said it all
+        lines = findings.of_search(task, trials, best)
+
+        def conclude() -> None:
+            lines.extend(findings.of_test(task, _store.load(out)))
+            write_output(Path(out, "tuning.txt"), "\n".join(lines) + "\n", notify)
+            tuning.save(Path(out), lines, _shown(task, trials), best.number)
+
+        test = _runner.run_study(path, out, jobs, None, lambda k, n: show("Testing", k, n), notify, conclude)
     computed, reused = runs.computed + test.computed, runs.reused + test.reused
-    return Tuned(best.setting, path, lines, computed, reused, test.failures, report)
+    return Tuned(best.setting, path, lines, computed, reused, test.failures, test.report)
 
 
 def _task(config: PathLike | Mapping[str, Any], notify: _store.Notify) -> Task:
