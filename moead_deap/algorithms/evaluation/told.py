@@ -1,9 +1,9 @@
 """Evaluating by the caller of `AskTell`."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..._arrays import keep_plain
+from ..._arrays import Plain, keep_plain
 from ..._workers.outcome import Outcome, genes_of, outcome_of
 from ...errors import InputError
 from ...history.keys import key_of
@@ -20,10 +20,18 @@ class NeedsValues(BaseException):
     """Stops the run where it is. `moead.hybrid` goes on from there when it is called again."""
 
 
+class _Copy(NamedTuple):
+    """The individual that the caller has, with its attributes at first."""
+
+    individual: Any
+    attributes: dict[str, Any]
+    plain: Plain
+
+
 class ToldEvaluator(JobEvaluator):
     def __init__(self, state: State, genomes: Genomes, plan: Plan, recorder: Recorder | None) -> None:
         super().__init__(state, genomes, plan, recorder)
-        self._copies: dict[Job, tuple[Any, dict[str, Any]]] = {}  # what the caller has, and its attributes at first
+        self._copies: dict[Job, _Copy] = {}
         self._latest: list[Job] = []
 
     def wait(self) -> None:
@@ -46,9 +54,9 @@ class ToldEvaluator(JobEvaluator):
 
     def copy_of(self, job: Job) -> Any:
         if job not in self._copies:
-            keep_plain(copy := self.plan.slots["clone"](job.individual))
-            self._copies[job] = copy, dict(vars(copy))
-        return self._copies[job][0]
+            copy = self.plan.slots["clone"](job.individual)
+            self._copies[job] = _Copy(copy, dict(vars(copy)), keep_plain(copy))
+        return self._copies[job].individual
 
     def tell(self, results: Any, violations: Any, individuals: Sequence[Any] | None) -> None:
         """Nothing changes unless all is accepted."""
@@ -69,7 +77,7 @@ class ToldEvaluator(JobEvaluator):
     def _jobs_of(self, individuals: Sequence[Any]) -> list[Job]:
         """By the objects that were handed out, or else by their genes, as after a restart."""
         waiting, jobs = self.open_jobs(), []
-        by_object = {id(self._copies[job][0]): job for job in waiting if job in self._copies}
+        by_object = {id(self._copies[job].individual): job for job in waiting if job in self._copies}
         for place, individual in enumerate(individuals.to_numpy() if hasattr(individuals, "to_numpy") else individuals):
             job = by_object.get(id(individual))
             job = job or next((job for job in waiting if same_genome(job.individual, individual)), None)
@@ -85,8 +93,10 @@ class ToldEvaluator(JobEvaluator):
         if values := None if isinstance(result, Exception) else self.values_of(result):
             result = values
         if amounts is None and values and self.violation:
+            self._copies[job].plain.restore(copy)
             amounts = self.violation(copy)
-        outcome = outcome_of(copy, result, amounts, None, self._copies[job][1], genes_of(job.individual))
+        self._copies[job].plain.restore(copy)
+        outcome = outcome_of(copy, result, amounts, None, self._copies[job].attributes, genes_of(job.individual))
         if outcome.genes is not None and same_genome(copy, job.individual):
             outcome.genes = None
         elif outcome.genes is not None and len(copy) != len(job.individual):
