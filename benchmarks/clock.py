@@ -19,10 +19,10 @@ import moocore
 import numpy as np
 from matplotlib.figure import Figure
 
-from moead_deap import continuous, eaMOEAD, knapsack, schedules
+from moead_deap import continuous, eaMOEAD, knapsack, presets, schedules, selection
 from moead_deap.algorithms.evaluation.workers import OnExecutor
 
-SIZE, EVALUATIONS, SEEDS, WORKERS = 64, 3000, range(1, 6), (1, 4, 16, 32, 64)
+SIZE, EVALUATIONS, SEEDS, WORKERS = 64, 3000, range(1, 11), (1, 4, 16, 32, 64)
 SPREADS = {"even times": 0.0, "log-normal times, σ = 1": 1.0}
 GENERATIONAL_SHARES = {"Steady state": 0.0, "Hybrid, Ψ = 0.75": 0.75, "Generational": 1.0}
 PROBLEMS = {"The paper's parts on knapsacks": [2, 3, 5], "The defaults": ["zdt1", "dtlz2", "dtlz7"]}
@@ -67,6 +67,10 @@ def run(problem, workers, spread, share, seed):
     toolbox = (
         continuous.benchmark(problem).toolbox() if named else knapsack.make_toolbox(knapsack.generate(100, problem))
     )
+    options = {}
+    if named:  # as the plain call does with several workers
+        options = presets.apply("default", toolbox)
+        toolbox.register("select_replaced", selection.selLeastWorth)
     evaluate, values, deadline = toolbox.evaluate, [], EVALUATIONS / workers
     toolbox.register("evaluate", lambda x: values.append(evaluate(x)) or values[-1])
 
@@ -74,7 +78,7 @@ def run(problem, workers, spread, share, seed):
         return schedules.GENERATIONAL if share == 1 or clock.now < share * deadline else schedules.STEADY_STATE
 
     with SimulatedWorkers(workers, seed, spread).ticking() as clock:
-        options = {"executor": clock, "schedule": schedule, "callback": lambda progress: clock.now > deadline}
+        options |= {"executor": clock, "schedule": schedule, "callback": lambda progress: clock.now > deadline}
         eaMOEAD(SIZE, toolbox, max_evaluations=2 * EVALUATIONS, seed=seed, **options)
     in_time = np.array(clock.ends[: len(values)]) <= deadline
     return moocore.filter_dominated(np.array(values)[in_time] * (1 if named else -1))

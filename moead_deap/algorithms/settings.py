@@ -101,7 +101,7 @@ def resolve(first: Sequence[Any], toolbox: Any, slots: Slots, given: Options, ev
         normalize, given = False, dataclasses.replace(given, reevaluate=True)
     elif chosen.isdisjoint(DECOMPOSING) and given.weights is given.neighborhood_size is None and _may_normalize(given):
         slots, schedule, normalize = slots | {n: SLOTS[n].default_part() for n in DECOMPOSING}, schedules.Auto(), True
-        if given.schedule is None and (given.workers or 1) > 1 and evaluates and rules != "1.1":
+        if (given.workers or 1) > 1 and evaluates and rules != "1.1":
             slots, schedule = slots | {"select_replaced": selLeastWorth}, schedules.SteadyState()  # no worker waits
     else:
         if "select_survivors" not in chosen and len(first) <= _LARGEST_UNIQUE:

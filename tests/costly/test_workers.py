@@ -194,3 +194,10 @@ def test_no_worker_outlives_the_run(how, tmp_path):
     process.kill() if how == "kill" else process.send_signal(signal.SIGINT)
     wait_for(lambda: all(map(is_gone, workers)))
     assert how == "kill" or process.communicate()[1].rstrip().endswith("KeyboardInterrupt")
+
+
+def test_naming_steady_state_keeps_the_rule_that_workers_get():
+    for schedule in (None, schedules.SteadyState()):
+        with ThreadPoolExecutor(2) as executor:
+            _, logbook = eaMOEAD(8, toolbox_of(), ngen=1, executor=executor, schedule=schedule)
+        assert "selLeastWorth" in str(logbook.settings)
