@@ -45,7 +45,7 @@ def unit_cube(evaluate, variables=6, **options):
 
 
 def test_01_an_nsga2_script_with_only_the_call_swapped(capsys):
-    toolbox = stock_toolbox()
+    toolbox = stock_toolbox(creator.TestList)  # unpickling in other tests makes the class anew
     toolbox.register("select", tools.selNSGA2)
     stats, front = tools.Statistics(lambda individual: individual.fitness.values), tools.ParetoFront()
     stats.register("min", np.min, axis=0)

@@ -50,7 +50,7 @@ def _show_version(wanted: bool) -> None:
 
 @_app.callback()
 def _top(version: bool = typer.Option(False, "--version", callback=_show_version, help="Show the version.")) -> None:
-    """MOEA/D for multi-objective knapsacks, and studies that compare its variants."""
+    """Find the trade-offs in a table of projects or a knapsack, or compare variants of MOEA/D in a study."""
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -15,7 +15,10 @@ def compile_ahead(
         list[int] | None, Option(min=1, max=64, help="A number of objectives; by default 2 and 3. Repeats.")
     ] = None,
 ) -> None:
-    """Compile the machine code of the usual runs now, for an image or a machine that others will use."""
+    """Compile the usual runs ahead.
+
+    This is for an image, or a machine that others will use.
+    """
     from .._native import builds, cache
 
     if not cache.is_lasting():

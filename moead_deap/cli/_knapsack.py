@@ -51,7 +51,7 @@ def solve(options: Solving) -> int:
             result = search.solve(source, algorithm, budget, seed, most, watch)
         answer = Answer(source, result, most, exact, file.name if file else "Generated instance", plan)
         paths = answer.write(options.out, lambda note: show([("note", note)]))
-        show(summary.of_run(result, algorithm, seed) + answer.about)
+        show(summary.of_run(source.instance, result, algorithm, seed) + answer.about)
         if not interruption.asked:
             show(summary.of_distance(source.instance, result, answer.archive.objectives, exact))
         show([("written", ", ".join(map(str, paths)))])
@@ -60,7 +60,10 @@ def solve(options: Solving) -> int:
 
 @_command.taking(Reading)
 def inspect(options: Solving) -> None:
-    """Show how a file is read: format, sizes, column totals, limits and rules."""
+    """Show how a file is read.
+
+    That is its format, sizes, column totals, limits and rules.
+    """
     from ..portfolio import loading, summary, tables
 
     if options.file is None:
@@ -80,7 +83,10 @@ def generate(
     objectives: int = 2,
     seed: int = 0,
 ) -> None:
-    """Write a random instance, by the paper's recipe, in the Zitzler-Thiele format."""
+    """Write a random knapsack.
+
+    It follows the paper's recipe, in the Zitzler-Thiele format.
+    """
     from .. import knapsack
 
     knapsack.write(knapsack.generate(items, objectives, seed), out)

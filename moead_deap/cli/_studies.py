@@ -70,7 +70,10 @@ def report(
 
 
 def list_names() -> None:
-    """Show the presets, schedules, parts and problems that a config can name."""
+    """Show what a config can name.
+
+    These are the presets, schedules, parts and problems.
+    """
     from .. import experiments
     from .._slots.table import SLOTS
 

@@ -77,7 +77,7 @@ def solve(
     with progress_bar("Searching", logged=True) if progress else contextlib.nullcontext() as update:
         found = search.solve(source, algorithm, budget, seed, max_solutions, lambda *x: bool(update and update(*x)))
     answer = Answer(source, found, max_solutions, front, title, plan)
-    answer.facts = summary.of_file(source) + summary.of_run(found, algorithm, seed) + answer.about
+    answer.facts = summary.of_file(source) + summary.of_run(source.instance, found, algorithm, seed) + answer.about
     answer.facts += summary.of_distance(source.instance, found, answer.archive.objectives, front)
     return answer
 

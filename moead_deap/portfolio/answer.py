@@ -12,6 +12,7 @@ from ..archive import short_list
 from ..errors import warn
 from ..knapsack.formats import Source
 from ..results import Result
+from ..results.table import Table
 from . import output, search, summary
 from ._rows import totals
 
@@ -43,16 +44,15 @@ class Answer(Result):
         self._source, self._reference, self._title, self._current = source, reference, title, current
 
     @functools.cached_property
-    def _table(self) -> Any:  # type: ignore[override]
+    def _table(self) -> Table:  # type: ignore[override]
         """Made on demand, since the command needs only the files."""
         instance, genes = self._source.instance, self.archive.genes
         names, sums = np.array(instance.item_names, dtype=object), totals(self._source, genes)
         columns: dict[str, list[Any]] = {name: list(map(_number, texts)) for name, texts in sums}
         columns["items"] = [tuple(names[row].tolist()) for row in genes]
         rows = [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
-        goals = list(enumerate(columns))[: instance.objectives]
-        minimize, maximize = ([x for j, x in goals if (j in instance.minimize) == side] for side in (True, False))
-        return vars(Result.from_rows(rows, variables=["items"], minimize=minimize, maximize=maximize))["_table"]
+        signs = [-1 if j in instance.minimize else 1 for j in range(instance.objectives)]
+        return Table(rows, ["items"], dict(zip(columns, signs, strict=False)), {}, {})
 
     def __repr__(self) -> str:
         return f"{super().__repr__()}\n{dict(self.about)['quality']}"

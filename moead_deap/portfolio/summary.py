@@ -7,6 +7,7 @@ import numpy as np
 from .. import analysis, knapsack
 from .._io.text import counted
 from ..knapsack.formats import Source
+from ..knapsack.solver.local_search import is_small
 from ..knapsack.solver.relaxation import spread_weights
 from .search import Result
 from .tables import option
@@ -66,12 +67,13 @@ def _rules(source: Source) -> Facts:
     return [("rule", f"{given} means: {meaning}") for given, meaning in source.rules]
 
 
-def of_run(result: Result, algorithm: str, seed: int) -> Facts:
+def of_run(instance: knapsack.Instance, result: Result, algorithm: str, seed: int) -> Facts:
     log = result.logbook
     work = f"{counted(len(log) - 1, 'generation')}, {sum(log.select('nevals'))} evaluations, {log.seconds:.2f} s"
     if result.local_search is not None:
         work += ", local search included"
-    facts = [("algorithm", f"{algorithm}, seed {seed}, {log.execution}"), ("search", work)]
+    speed = "" if is_small(instance) else f", {log.execution}"  # a small one does not wait for machine code
+    facts = [("algorithm", f"{algorithm}, seed {seed}{speed}"), ("search", work)]
     return facts + [("note", note) for note in result.notes]
 
 

@@ -10,8 +10,8 @@ from .._io.files import write_bytes, write_text
 from .._io.text import counted, csv_cell, csv_lines, for_csv
 from ..errors import warn
 from . import page
-from ._table import Table
 from ._words import facts, headline, is_number, text_of, why_empty
+from .table import Table
 
 _MOST_CELLS = 1_000_000  # 20 MB of the page
 

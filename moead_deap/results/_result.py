@@ -12,7 +12,7 @@ from .._io.files import PathLike, make_folder, write_output
 from ..errors import InputError, warn
 from . import _files, _words
 from ._solutions import table_of
-from ._table import Table
+from .table import Table
 
 
 class Result:

@@ -6,7 +6,7 @@ from typing import Any
 from .._slots.results import total_violation
 from ..errors import InputError
 from ..individuals import as_genes, signs_of, violation_of
-from ._table import Table
+from .table import Table
 
 
 def table_of(solutions: Iterable[Any], names: Sequence[str] | None) -> Table:

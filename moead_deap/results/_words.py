@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._io.text import counted, for_document, for_terminal, shortened
-from ._table import Row, Table
+from .table import Row, Table
 
 _MOST_ELEMENTS = 100
 _SHOWN_ROWS, _SHOWN_COLUMNS = 5, 8
@@ -29,6 +29,8 @@ def text_of(value: Any) -> str:
 def brief(value: Any, length: int = 24) -> str:
     if is_number(value) and not isinstance(value, numbers.Integral):
         return f"{float(value):.6g}"
+    if isinstance(value, tuple) and len(text_of(value)) > length:
+        return counted(len(value), "item")
     return shortened(for_terminal(text_of(value)), length)
 
 
@@ -37,6 +39,8 @@ def headline(table: Table) -> str:
     outside = total - failed - int(table.feasible.sum())
     remarks = [f"{outside} infeasible"] * bool(outside) + [f"{failed} failed"] * bool(failed)
     found = counted(len(table.front), "trade-off") if len(table.front) else "no feasible solution"
+    if len(table.front) == total > 0:
+        return found
     return f"{found} among {counted(total, 'evaluation')}" + f" ({', '.join(remarks)})" * bool(remarks)
 
 
@@ -81,13 +85,17 @@ def _excerpt(table: Table) -> list[list[str]]:
     return lines
 
 
+def _rest(table: Table) -> list[str]:
+    return [f"{_SHOWN_ROWS} of {len(table.front)} rows; to_frame() has all"] * (len(table.front) > _SHOWN_ROWS)
+
+
 def as_text(table: Table) -> str:
     lines = [f"Result: {headline(table)}", *(f"{label}: {text}" for label, text in why_empty(table))]
     if len(table.front):
         cells = _excerpt(table)
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         lines += ["  ".join(map(str.rjust, row, widths)) for row in cells]
-    return "\n".join(lines)
+    return "\n".join(lines + _rest(table))
 
 
 def as_html(table: Table) -> str:
@@ -98,5 +106,6 @@ def as_html(table: Table) -> str:
     if len(table.front):
         rows = ["".join(element("td" if i else "th", cell) for cell in row) for i, row in enumerate(_excerpt(table))]
         parts.append(f"<table>{''.join(f'<tr>{row}</tr>' for row in rows)}</table>")
+    parts += [element("p", line) for line in _rest(table)]
     # These classes keep a notebook from reading dollar signs as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

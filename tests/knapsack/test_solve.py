@@ -20,6 +20,9 @@ def test_a_path_a_frame_and_the_command_give_the_same_front(tmp_path):
         result = portfolio.solve(table, **GOALS, seed=1)
         assert isinstance(result, Result)
         assert result.exact
+        assert result.to_frame().iloc[:, 1:].equals(pd.read_csv(tmp_path / "front.csv").iloc[:, :-1])
+        assert "evaluations" not in repr(result)
+        assert "items\n5 of 16 rows" in repr(result)
         assert result.save(tmp_path / "python")[0].read_bytes() == (tmp_path / "front.csv").read_bytes()
 
 

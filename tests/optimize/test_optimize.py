@@ -6,7 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from moead_deap import Choice, EvaluationError, InputError, Integer, Real, analysis, optimize
+from moead_deap import Choice, EvaluationError, InputError, Integer, Real, analysis, eaMOEAD, optimize
+from moead_deap.variables import make_toolbox
 
 VARIABLES = {
     "thickness": Real(0.5, 3),
@@ -163,3 +164,16 @@ def test_one_objective_and_a_fixed_variable():
     variables = {"x": Real(-1, 1), "y": Real(2, 2)}
     result = optimize(lambda x, y: {"cost": (x - 0.3) ** 2 + y}, variables, minimize="cost", max_evaluations=30, seed=1)
     assert np.isclose(result.balanced()["x"], 0.3, atol=0.05)
+
+
+def test_a_long_run_follows_a_valley_in_which_the_variables_interact():
+    turn = np.linalg.qr(np.random.default_rng(0).normal(size=(6, 6)))[0] * np.logspace(0, 1.5, 6)[:, None]
+
+    def distances(**x):
+        return {name: np.linalg.norm(turn @ (np.array([*x.values()]) - end)) for name, end in (("a", 0), ("b", 1))}
+
+    problem = {"function": distances, "variables": {f"x{i}": Real(-5, 5) for i in range(6)}, "minimize": ["a", "b"]}
+    ours = optimize(**problem, max_evaluations=8000, seed=1).to_frame()[["a", "b"]].sum(axis=1)
+    plain = [sum(x.fitness.values) for x in eaMOEAD(89, make_toolbox(**problem), max_evaluations=8000, seed=1)[0]]
+    least = np.linalg.norm(turn.sum(axis=1))
+    assert ours.median() - least < 0.2 * (np.median(plain) - least)

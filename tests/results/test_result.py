@@ -104,7 +104,7 @@ def test_the_repr_stays_short_and_text_stays_text():
     names = ["<b>" + "long" * 50, *(f"x{i}" for i in range(100))]
     rows = [dict.fromkeys(names, "<i>\n" * 99) | {"a": n, "b": -n} for n in range(2000)]
     result = Result.from_rows(rows, variables=names, minimize=["a", "b"])
-    assert len(repr(result).splitlines()) == 7
+    assert len(repr(result).splitlines()) == 8
     assert len(repr(result)) < 1500
     assert "&lt;b&gt;long" in result._repr_html_()
     assert "<i>" not in result._repr_html_()
