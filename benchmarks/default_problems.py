@@ -171,7 +171,8 @@ def run_ours(name, seed, workers=None):
         toolbox.register("evaluate", lambda x: values.pop(0))
         toolbox.unregister("evaluate_batch")
     with SimulatedWorkers(workers, seed, **batched).ticking() if workers else contextlib.nullcontext() as executor:
-        population, _ = eaMOEAD(SIZE, toolbox, max_evaluations=EVALUATIONS, seed=seed, executor=executor)
+        options = {"executor": executor, "on_invalid": "reject"}  # ctp2 divides 0 by 0 in a corner
+        population, _ = eaMOEAD(SIZE, toolbox, max_evaluations=EVALUATIONS, seed=seed, **options)
     feasible = [x.fitness.values for x in population if getattr(x, "violation", 0) == 0]
     return np.reshape(feasible, (-1, len(population[0].fitness.values)))
 

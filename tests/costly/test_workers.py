@@ -201,3 +201,12 @@ def test_naming_steady_state_keeps_the_rule_that_workers_get():
         with ThreadPoolExecutor(2) as executor:
             _, logbook = eaMOEAD(8, toolbox_of(), ngen=1, executor=executor, schedule=schedule)
         assert "selLeastWorth" in str(logbook.settings)
+
+
+def test_a_violation_that_evaluate_sets_is_named_if_it_is_no_number():
+    def simulate(x):
+        x.violation = float("nan")
+        return plain(x)
+
+    with pytest.raises(EvaluationError, match="got nan"):
+        run(toolbox_of(simulate), ngen=1)

@@ -109,7 +109,8 @@ class PythonEvaluator(Evaluator):
             violation = 0.0 if amounts is None and not (self.violation and values) else total_violation(amounts)
             violation += 0.0 if marks is None else total_violation(marks)
             if not math.isfinite(violation):
-                return Verdict(None, None, invalid("violation must return finite numbers", amounts, individual, 0))
+                got = amounts if marks is None or math.isfinite(total_violation(marks)) else marks
+                return Verdict(None, None, invalid("violation must return finite numbers", got, individual, 0))
         if values is None and not (violation and (_is_empty(result) or len(flattened(result)) == self.count)):
             rule = f"evaluate must return {self.count} finite numbers"
             return Verdict(None, None, invalid(rule, result, individual, self.count))
