@@ -42,7 +42,7 @@ function download() {
 function introduction() {
   if (!data.found) return "No evaluation both succeeded and kept every limit.";
   if (!several) return hasItems ? "This set of items keeps every limit and rule." : "No other evaluation beats this one.";
-  const kind = hasItems ? "a set of items that keeps every limit and rule" : "a setting of the variables that keeps every limit";
+  const kind = hasItems ? "a set of items that keeps every limit and rule" : "a feasible setting of the variables";
   return (
     `Each choice is ${kind}. None beats another on every objective: ` +
     "to gain on one, you give up some of another. Pick from the short list, or narrow down to what suits you."
