@@ -44,10 +44,10 @@ def test_so_does_ctrl_c_or_an_error_in_any_part(tmp_path, slot, interrupt):
         except (KeyboardInterrupt, ZeroDivisionError):
             return None, len(simulator.calls)
 
-    usual, stored = signal.signal(signal.SIGINT, signal.default_int_handler), {"checkpoint_checks": 0}
+    stored = {"checkpoint_checks": 0}
     stop = (lambda: signal.raise_signal(signal.SIGINT)) if interrupt else lambda: 1 / 0
     (nothing, before), (resumed, after) = (run_with(s, checkpoint=tmp_path / "c", **stored) for s in (stop, bool))
-    assert signal.signal(signal.SIGINT, usual) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert (nothing, before + after) == (None, 9 * 12)
     assert resumed == run_with(bool)[0] or not interrupt
 

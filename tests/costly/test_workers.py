@@ -179,8 +179,7 @@ def test_max_seconds_holds_within_a_serial_generation(monkeypatch):
 
 
 HANGING = """
-import os, signal, time
-signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell ignores it for jobs in the background
+import os, time
 from moead_deap import continuous, eaMOEAD
 toolbox = continuous.make_toolbox(lambda x: print(os.getpid(), flush=True) or time.sleep(600), [0], 1)
 eaMOEAD(4, toolbox, ngen=1, workers=2, checkpoint="run.npz")
