@@ -70,7 +70,7 @@ def writing(data):
                 instance = knapsack.Instance(instance.profits, instance.weights, instance.capacities)
             source, kind = Source(instance, "", is_table=is_table), "a table" if is_table else "a benchmark file"
             with tempfile.TemporaryDirectory() as folder:
-                output.prepare(source, short=False)
+                output.prepare(instance, short=False)
                 paths, seconds = timed(output.write, Path(folder), source, archive, "", None, print)
                 sizes = ", ".join(f"{path.suffix} {path.stat().st_size / 1e6:.1f}" for path in paths)
             times = f"{seconds:.1f} s | {seconds_to_write(source, len(archive)):.1f} s"
