@@ -176,7 +176,7 @@ def _draw(rng: Generator, rates: np.ndarray) -> int:
 
 
 @builtin("learn", lambda state, recency, memory: {"recency": check_probability("recency", recency), "memory": memory})
-def reward_step(state: State, child: int, gain: float, recency: float = 0.02, memory: Any = STEPS) -> None:
+def reward_step(state: State, child: int, gain: float, recency: float = 0.005, memory: Any = STEPS) -> None:
     """Note for the step of `cxAdaptive` that made a child whether it has survived.
 
     Args:
