@@ -4,7 +4,7 @@ import contextlib
 import dataclasses
 import random
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
@@ -34,7 +34,6 @@ def solve(options: Solving) -> int:
         source = source._replace(command=_command.as_text(dataclasses.replace(options, seed=seed)))
         exact = source.front if options.reference is None else knapsack.read_front(options.reference, source.instance)
         plan = read_plan(source, options.current)
-        _check_rules(source.instance)
         budget = search.Budget(options.generations, seconds, options.exact, options.jobs)
         search.check(source, algorithm, budget)
         output.check_spared(make_folder(options.out), file, options.reference)
@@ -64,7 +63,7 @@ def inspect(options: Solving) -> None:
 
     That is its format, sizes, column totals, limits and rules.
     """
-    from ..portfolio import loading, summary, tables
+    from ..portfolio import loading, search, summary, tables
 
     if options.file is None:
         raise InputError("name the file to inspect")
@@ -72,7 +71,7 @@ def inspect(options: Solving) -> None:
         source = loading.load(options.file, options.request())
     show(summary.of_file(source) + summary.of_columns(source))
     if not source.instance.is_classic:
-        _check_rules(source.instance)
+        search.check_rules(source.instance)
         show([("check", "the limits and rules can all hold")])
     _save(options)
 
@@ -91,11 +90,6 @@ def generate(
 
     knapsack.write(knapsack.generate(items, objectives, seed), out)
     say(f"wrote {out}: {items} items, {objectives} objectives, seed {seed}")
-
-
-def _check_rules(instance: Any) -> None:
-    if not instance.is_classic:
-        _ = instance.system  # building the system raises an error that names the rules that conflict
 
 
 def _save(options: Solving) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from . import deadlines
 from ._system import FREE, System, model_of
 
 _MOST_PAIRS = 1_000_000
@@ -16,7 +17,7 @@ class Undecided(Exception):
 
 def search(root: System, seconds: float) -> np.ndarray | None:
     """A solution, or None if there is none. An LP only suggests what to try."""
-    deadline, nodes = time.monotonic() + seconds, [root.fixed.astype(np.int8)]
+    deadline, nodes = deadlines.after(seconds), [root.fixed.astype(np.int8)]
     while nodes:
         if time.monotonic() > deadline:
             raise Undecided

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from . import deadlines
 from ._exhaustive import Undecided, search
 from ._system import FREE, System, model_of
 
@@ -43,6 +44,8 @@ def any_solution(system: System, unrounded: Callable[[], System], names: Sequenc
     except Undecided:
         named = "; ".join(names[source] for source in suspects)
         advice = f"loosen one of these: {named}" if named else "loosen an exact amount"
+        if deadlines.after(1) <= time.monotonic():
+            advice = f"allow more time, or {advice}"
         raise InputError(f"no choice of items that keeps every rule was found, nor ruled out; {advice}") from None
     raise _impossible(whole, np.unique(whole.sources).tolist(), names, is_least=False)
 
@@ -87,7 +90,7 @@ def _suggested(system: System, costs: np.ndarray | None = None, nodes: int = _FI
     if costs is not None:
         solver.changeColsCost(len(genes), everything, costs)
     solver.setOptionValue("mip_max_nodes", nodes)
-    deadline = time.monotonic() + _SECONDS
+    deadline = deadlines.after(_SECONDS)
     for _ in range(_MOST_TRIES if nodes == _FIRST_NODES else nodes):
         if (left := deadline - time.monotonic()) <= 0:
             break
@@ -160,7 +163,7 @@ def _smallest(system: System, known: list[int], solve: Solve) -> list[int]:
     """
     seen: list[np.ndarray] = []
     chosen: list[int] = []
-    count, deadline = int(system.sources.max()) + 1, time.monotonic() + _SECONDS_TO_SHRINK
+    count, deadline = int(system.sources.max()) + 1, deadlines.after(_SECONDS_TO_SHRINK)
     while len(chosen) < len(known) and time.monotonic() < deadline:
         genes = solve(_of(system, chosen))
         if genes is None:

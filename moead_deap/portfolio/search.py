@@ -1,5 +1,6 @@
 """Running a preset on an instance that was read."""
 
+import math
 import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ from .._native.builds import cores
 from ..algorithms import eaMOEAD
 from ..archive import Archive
 from ..errors import InputError, ToolboxWarning
+from ..knapsack import deadlines
 from ..knapsack.formats import Source
 from ..knapsack.solver.local_search import is_small
 from ..schedules import Progress
@@ -19,6 +21,7 @@ from ._rows import seconds_to_write
 from .tables import option
 
 DEFAULT_SECONDS, PAPER_GENERATIONS = 10.0, 5000
+_LEAST_SECONDS_FOR_RULES = 5.0  # so that a short budget on a busy machine still gives an answer
 
 
 class Result(NamedTuple):
@@ -41,8 +44,16 @@ class Budget(NamedTuple):
 Watch = Callable[[float, str], bool]
 
 
+def check_rules(instance: knapsack.Instance, seconds: float | None = None) -> None:
+    """Find a choice that keeps the rules within the time budget, or raise an error that names those that conflict."""
+    if not instance.is_classic:
+        with deadlines.within(max(seconds or math.inf, _LEAST_SECONDS_FOR_RULES)):
+            _ = instance.system
+
+
 def check(source: Source, algorithm: str, budget: Budget) -> None:
-    """Refuse `--exact` where it could never end."""
+    """Refuse rules that cannot all hold, and `--exact` where it could never end."""
+    check_rules(source.instance, budget.seconds)
     if not budget.exact:
         return
     exact, time, generations = (option(name).rstrip("=") for name in ("exact", "time", "generations"))

@@ -12,7 +12,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from moead_deap import Archive, InputError, eaMOEAD, knapsack
+from moead_deap import Archive, InputError, eaMOEAD, knapsack, portfolio
 from moead_deap.knapsack import Instance, Rule, _exhaustive, _feasibility
 
 ITEMS = 8
@@ -155,3 +155,22 @@ def test_every_digit_of_a_cell_and_of_a_limit_counts(table, first, second, limit
     pickle.loads(pickle.dumps(fits)).check([1, 1])
     with pytest.raises(InputError, match="breaks the limit Cost"):
         tight.check([1, 1])
+
+
+@pytest.mark.parametrize("by_command", [True, False])
+def test_the_time_budget_ends_the_search_for_a_first_choice(by_command, command, tmp_path, monkeypatch):
+    monkeypatch.setattr("moead_deap.portfolio.search._LEAST_SECONDS_FOR_RULES", 0)
+    (tmp_path / "t.csv").write_text("name,value,cost\na,1,3\nb,2,5\nc,3,7\nd,4,11\n")
+
+    def outcome(seconds):
+        if by_command:
+            flags = f"t.csv --maximize value --limit cost=12 --at-least cost=12 --jobs 1 --time {seconds}"
+            return "".join(command("solve", *flags.split())[1:])
+        try:
+            rules = {"limits": {"cost": 12}, "at_least": {"cost": 12}}
+            return str(portfolio.solve("t.csv", maximize=["value"], **rules, jobs=1, time=seconds).facts)
+        except InputError as error:
+            return str(error)
+
+    assert "nor ruled out; allow more time" in outcome(1e-9)
+    assert "exact front" in outcome(60)
